@@ -1,0 +1,48 @@
+"""The unreduced model in plain linopy, without names: `python with_linopy.py PLANT OUT.mps`.
+
+It is vectorised and uses linopy's sparse mode, so the export is what sets it apart.
+"""
+
+import sys
+
+import linopy
+import numpy as np
+import pandas as pd
+import xarray as xr
+from instance import read_instance
+
+
+def main(plant: str, out: str) -> None:
+    data = read_instance(plant)
+    stages = pd.DataFrame(data.stages).rename_axis("stage")
+    units = pd.DataFrame({"machines": data.machines, "capacity": data.capacity, "span": data.span})
+    units = units.sort_index().rename_axis("unit")
+    points = pd.RangeIndex(len(data.times), name="point")
+    point = xr.DataArray(np.asarray(points), coords=[points])
+    stage, unit = stages.to_xarray(), units.to_xarray()
+
+    linopy.options["semantics"] = "v1"
+    m = linopy.Model(sparse=True)
+    start = m.add_variables(0, coords=[stages.index, points], name="start", integer=True)
+    wait = m.add_variables(0, coords=[stages.index, points], name="wait", integer=True)
+    runs = m.add_variables(0, coords=[units.index, points], name="runs", integer=True)
+
+    def term(labels: xr.DataArray, present: xr.DataArray) -> linopy.LinearExpression:
+        cells = xr.Dataset({"vars": labels.where(present, -1), "coeffs": 1.0 * present})
+        return linopy.LinearExpression(cells.expand_dims("_term", -1), m)
+
+    source = point - stage.lag
+    earlier = start.labels.roll(stage=1).drop_vars("point").isel(point=source.clip(0))
+    finished = term(earlier, (stage.step > 1) & (source >= 0))
+    before = wait.shift(point=1).to_linexpr().fillna(0)
+    m.add_constraints(start + wait - before - finished == stage.entering * (point == 0))
+    m.add_constraints(start.groupby(stages.unit).sum() - unit.capacity * runs <= 0)
+    age = point - point.rename(point="begun")
+    running = term(runs.labels.rename(point="begun"), (unit.span > age) & (age >= 0))
+    m.add_constraints(running.sum("begun") <= unit.machines)
+    m.add_objective((-stage.weight * start).sum())
+    m.to_file(out, progress=False)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

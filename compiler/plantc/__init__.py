@@ -1,0 +1,71 @@
+"""plantc compiles a batch plant to a MILP, and a solver's answer to a checked schedule.
+
+The names in `__all__` are the public API. Every module below this one is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from plantc.errors import InputError, NoScheduleError, PlantcError, PlantcWarning, SolverError
+from plantc.version import __version__
+
+if TYPE_CHECKING:
+    from plantc.api.compiling import compile
+    from plantc.api.reading import read
+    from plantc.api.sizing import diff, stats
+    from plantc.api.solving import solve
+    from plantc.api.starting import init
+    from plantc.api.verifying import verify
+    from plantc.files.bundle import Bundle
+    from plantc.plant.diagnostics import PlantError
+    from plantc.plant.loading import load
+    from plantc.plant.schema import Plant
+    from plantc.schedule.schema import Schedule
+
+__all__ = [
+    "Bundle",
+    "InputError",
+    "NoScheduleError",
+    "Plant",
+    "PlantError",
+    "PlantcError",
+    "PlantcWarning",
+    "Schedule",
+    "SolverError",
+    "__version__",
+    "compile",
+    "diff",
+    "init",
+    "load",
+    "read",
+    "solve",
+    "stats",
+    "verify",
+]
+
+# Each name is imported on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "Bundle": "files.bundle",
+    "Plant": "plant.schema",
+    "PlantError": "plant.diagnostics",
+    "Schedule": "schedule.schema",
+    "compile": "api.compiling",
+    "diff": "api.sizing",
+    "init": "api.starting",
+    "load": "plant.loading",
+    "read": "api.reading",
+    "solve": "api.solving",
+    "stats": "api.sizing",
+    "verify": "api.verifying",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'plantc' has no attribute {name!r}")
+        return getattr(import_module(f"plantc.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from plantc.commands.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The public functions. `import plantc` gives them; their modules are not public."""

@@ -1,0 +1,74 @@
+"""`stats` and `diff`: the size of a model, and how two differ."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from plantc.api.arguments import PlantLike, as_plant
+from plantc.defaults import MAX_COLUMNS
+from plantc.errors import InputError
+from plantc.files.bundle import MANIFEST, read_manifest, read_plant
+from plantc.files.diff import Diff, differing_inputs
+from plantc.files.stats import Stats, measure, measure_file
+from plantc.formulation.build import build_model
+from plantc.formulation.window import first_window
+from plantc.plant.loading import dump, load
+from plantc.plant.schema import Plant
+
+
+def stats(source: PlantLike, *, literal: bool = False, max_columns: int = MAX_COLUMNS) -> Stats:
+    """The size of a plant's model, of a bundle's, or of an MPS or LP file."""
+    return _side(source, literal, max_columns)[0]
+
+
+def diff(
+    a: PlantLike, b: PlantLike, *, literal: bool = False, max_columns: int = MAX_COLUMNS
+) -> Diff:
+    """How the model of `b` differs from that of `a`. Each is anything that `stats` takes."""
+    stats_a, inputs_a = _side(a, literal, max_columns)
+    stats_b, inputs_b = _side(b, literal, max_columns)
+    return Diff(
+        stats_a, stats_b, differing_inputs(inputs_a, inputs_b) if inputs_a and inputs_b else None
+    )
+
+
+def with_overrides(path: Path, overrides: list[str] | None) -> PlantLike:
+    """A side of `stats` or `diff`, changed by `--set`. A bundle stands for the plant in it."""
+    if not overrides:
+        return path
+    if not _is_compiled(path):
+        return load(path, overrides=overrides)
+    if _is_model_file(path):
+        raise InputError(
+            f"{path}: --set changes a plant, and this is a model file. Give its plant."
+        )
+    return load(read_manifest(_folder(path)).plant, overrides=overrides)
+
+
+def _folder(bundle: Path) -> Path:
+    return bundle if bundle.is_dir() else bundle.parent
+
+
+def _is_compiled(path: Path) -> bool:
+    """Whether `path` is a bundle or a model file, and so not a plant file."""
+    return path.is_dir() or path.name == MANIFEST or _is_model_file(path)
+
+
+def _is_model_file(path: Path) -> bool:
+    return not path.is_dir() and bool(re.search(r"\.(mps|lp)(\.gz)?$", path.name, re.IGNORECASE))
+
+
+def _side(
+    source: PlantLike, literal: bool, max_columns: int
+) -> tuple[Stats, dict[str, Any] | None]:
+    """The size, and the inputs that gave it, if they are known."""
+    if not isinstance(source, Plant | Mapping) and _is_compiled(path := Path(source)):
+        if _is_model_file(path):
+            return measure_file(path), None
+        folder = _folder(path)
+        manifest = read_manifest(folder)
+        return manifest.stats, dump(read_plant(folder, manifest)) | {"literal": manifest.literal}
+    plant = as_plant(source)
+    model = build_model(plant, first_window(plant), literal, max_columns)
+    return measure(model.matrix), dump(plant) | {"literal": literal}

@@ -1,0 +1,1 @@
+"""The command line: one thin module a command, each calling a public function."""

@@ -1,0 +1,88 @@
+"""The `plantc` and `compile` programs."""
+
+import io
+import signal
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from plantc.commands.check import check
+from plantc.commands.compile import compile
+from plantc.commands.diff import diff
+from plantc.commands.init import init
+from plantc.commands.output import tell
+from plantc.commands.read import read
+from plantc.commands.solve import solve
+from plantc.commands.stats import stats
+from plantc.commands.verify import verify
+from plantc.errors import PlantcError, PlantcWarning
+from plantc.version import __version__
+
+COMMANDS = [init, check, compile, read, solve, verify, stats, diff]
+
+_SETTINGS: dict[str, Any] = {
+    "add_completion": False,
+    "pretty_exceptions_enable": False,
+    "context_settings": {"help_option_names": ["-h", "--help"]},
+}
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"plantc {__version__}")
+        raise typer.Exit
+
+
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Compile a batch plant to a MILP, and a solver's answer to a checked schedule."""
+
+
+def make_app() -> typer.Typer:
+    app = typer.Typer(callback=_about, no_args_is_help=True, **_SETTINGS)
+    for command in COMMANDS:
+        app.command()(command)
+    return app
+
+
+def run(app: typer.Typer, name: str, arguments: list[str] | None = None) -> int:
+    """The exit code. A user's mistake is a message, never a traceback."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", PlantcWarning)
+        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        try:
+            app(arguments, prog_name=name)
+        except SystemExit as done:
+            return int(done.code or 0)
+        except PlantcError as error:
+            tell(str(error))
+            return error.exit_code
+        except MemoryError:
+            tell("Out of memory. Use a coarser grid or a shorter horizon, or a larger machine.")
+            return 2
+    return 0
+
+
+def main() -> None:
+    _prepare_process()
+    sys.exit(run(make_app(), "plantc"))
+
+
+def compile_main() -> None:
+    _prepare_process()
+    app = typer.Typer(**_SETTINGS)
+    app.command()(compile)
+    sys.exit(run(app, "compile"))
+
+
+def _prepare_process() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # names may be in any script
+    # `timeout` and batch systems stop a program with SIGTERM. It is answered as Ctrl-C is.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,0 +1,3 @@
+"""Defaults that both the functions and the commands' help need, without importing anything."""
+
+MAX_COLUMNS = 50_000_000

@@ -1,0 +1,73 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from plantc.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def read_text(path: Path) -> str:
+    return decode_text(read_bytes(path), path)
+
+
+def decode_text(data: bytes, path: Path) -> str:
+    """UTF-8, or what a byte-order mark says. A code page is never guessed."""
+    encoding = next((e for mark, e in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), "utf-8")
+    try:
+        return data.decode(encoding).removeprefix("\ufeff")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}:{line}: this is not {encoding.upper()} text. Save the file as UTF-8."
+        ) from None
+
+
+@contextmanager
+def writing_together(folder: Path) -> Iterator[Callable[[str], BinaryIO]]:
+    """Give a function that opens files in `folder`. They appear only once all are complete.
+
+    They take their places in the order in which they were opened.
+    """
+    drafts: dict[Path, Path] = {}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as opened:
+
+            def create(name: str) -> BinaryIO:
+                if (folder / name).is_dir():
+                    raise InputError(f"{folder / name}: cannot be written: it is a folder.")
+                draft = folder / f".{name}.{os.urandom(4).hex()}.part"
+                drafts[draft] = folder / name
+                return opened.enter_context(draft.open("xb"))
+
+            yield create
+        for draft, final in drafts.items():
+            draft.replace(final)
+    except OSError as error:
+        cause = "it is a file" if folder.is_file() else error.strerror
+        raise InputError(f"{folder}: cannot write in this folder: {cause}.") from None
+    finally:
+        for draft in drafts:
+            if draft.exists():
+                draft.unlink()

@@ -1,0 +1,1 @@
+"""The matrix, the files it is written to, and its size."""

@@ -1,0 +1,60 @@
+"""Refusing a model that is too large, from arithmetic alone, before any memory is taken."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from plantc.errors import InputError
+from plantc.formulation.layout import Layout
+from plantc.formulation.objectives import Floats
+from plantc.plant.durations import TICKS_PER_MINUTE, format_duration
+
+# A long run on a fine grid fills many rows with few columns, so non-zeros need a limit too.
+_NONZEROS_A_COLUMN = 4
+_LEAST_NONZERO_LIMIT = 200_000_000
+
+
+def check_size(layout: Layout, max_columns: int) -> None:
+    columns, nonzeros = _sizes_by_unit(layout)
+    max_nonzeros = max(_NONZEROS_A_COLUMN * max_columns, _LEAST_NONZERO_LIMIT)
+    if columns.sum() > max_columns:
+        raise _too_large(layout, columns, "", "columns", max_columns)
+    if nonzeros.sum() > max_nonzeros:
+        raise _too_large(layout, nonzeros, "about ", "non-zeros", max_nonzeros)
+
+
+def _sizes_by_unit(layout: Layout) -> tuple[Floats, Floats]:
+    # In floats, because an absurd grid would overflow whole numbers.
+    def by_unit(unit: np.ndarray, size: np.ndarray) -> Floats:
+        return np.bincount(unit, size, minlength=len(layout.plant.units)).astype(float)
+
+    stages, modes = layout.stage_slots, layout.mode_slots
+    stage_slots = by_unit(stages.owner_unit, stages.lengths)
+    points = modes.lengths.astype(float)
+    span = np.minimum(
+        np.ceil(layout.modes.duration / layout.grids.spacing[modes.owner_unit]), points
+    )
+    holding = span * points - span * (span - 1) / 2
+    columns = 2 * stage_slots + by_unit(modes.owner_unit, points)
+    return columns, 5 * stage_slots + by_unit(modes.owner_unit, points + holding)
+
+
+def _too_large(layout: Layout, sizes: Floats, about: str, what: str, limit: int) -> InputError:
+    worst = int(sizes.argmax())
+    name, unit = list(layout.plant.units.items())[worst]
+    grid = unit.grid or layout.plant.horizon.grid
+    spacing = Fraction(int(layout.grids.spacing[worst]), TICKS_PER_MINUTE)
+    every = f"{spacing} min" if spacing.denominator == 1 else format_duration(spacing)
+    mends = ["Use a coarser grid", "shorten the horizon"]
+    cause = ""
+    if spacing < grid.spacing:
+        cause = ", the greatest common divisor of its mode times"
+        mends[0] = f"Give that unit its own grid, such as UD{format_duration(grid.spacing)}"
+    if layout.literal:
+        mends.append("leave out --literal")
+    return InputError(
+        f"The model would have {about}{sizes.sum():,.0f} {what}; the limit is {limit:,}. "
+        f"Unit {name!r} has the most, {sizes[worst]:,.0f}: its grid {grid} has "
+        f"{layout.grids.count[worst]:,} points, one every {every}{cause}. "
+        f"{', '.join(mends)}, or raise --max-columns."
+    )

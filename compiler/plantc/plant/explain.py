@@ -1,0 +1,120 @@
+"""Pydantic's errors, put in the plant file's words and given a mend."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import ValidationError
+
+from plantc.errors import nearest, suggest
+from plantc.plant.diagnostics import Finding, KeyPath
+from plantc.plant.schema import Facility, Horizon, Objective, Order, Plant, Section, Solver, Unit
+
+_WHERE: dict[type[Section], str] = {
+    Plant: "at the top level",
+    Facility: "under 'facility'",
+    Unit: "in a unit",
+    Order: "in an order",
+    Horizon: "under 'horizon'",
+    Objective: "under 'objective'",
+    Solver: "under 'solver'",
+}
+
+# Things that a plant may well have and the model cannot honour. Each is refused by name, so that
+# it does not pass for a spelling mistake.
+_UNSUPPORTED: dict[type[Section], dict[str, str]] = {
+    Plant: {"rolling": "a rolling horizon"},
+    Facility: {"shifts": "shifts"},
+    Unit: {"shifts": "shifts", "down": "downtime", "min_load": "minimum loads"},
+    Order: {"due": "due dates", "deadline": "deadlines"},
+    Horizon: {"events": "continuous time"},
+    Objective: {"makespan": "makespan objectives"}
+    | dict.fromkeys(["method", "favour", "preference"], "two objectives"),
+}
+
+
+def explain(invalid: ValidationError) -> Iterator[Finding]:
+    errors = invalid.errors(include_url=False)
+    # A misspelt key is one mistake, so the key that it leaves missing is not reported again.
+    misspelt = {
+        (*error["loc"][:-1], meant)
+        for error in errors
+        if error["type"] == "extra_forbidden" and (meant := _meant_key(error["loc"]))
+    }
+    for error in errors:
+        path, kind, given = error["loc"], error["type"], error["input"]
+        if kind == "extra_forbidden":
+            yield Finding(path, _unknown_key(path), about_key=True)
+        elif kind == "missing":
+            if path not in misspelt:
+                about = _holder(path).model_fields[str(path[-1])].description or ""
+                mend = f"Add it: {about[:1].lower()}{about[1:]}"
+                yield Finding(path[:-1], f"{path[-1]!r} is missing. {mend}", about_key=True)
+        elif path == ("horizon", "time") and given == "continuous":
+            yield Finding(path, _unsupported("continuous time"))
+        elif kind == "value_error":
+            about_key = path[-1] == "[key]"
+            yield Finding(path[:-1] if about_key else path, str(error["ctx"]["error"]), about_key)
+        elif kind == "too_short":
+            if not given:
+                yield Finding(path, "this is empty. Give at least one entry.")
+        elif kind == "tuple_type":
+            yield Finding(path, f"found {_describe(given)}. Give a list, like [a, b].")
+        elif kind in ("model_type", "dict_type"):
+            yield Finding(path, f"found {_describe(given)}. Give a mapping{_example(path)}.")
+        else:
+            yield Finding(path, f"{error['msg']}.")
+
+
+def _unknown_key(path: KeyPath) -> str:
+    key, section = str(path[-1]), _holder(path)
+    if feature := _UNSUPPORTED.get(section, {}).get(key):
+        return _unsupported(feature)
+    homes = [where for other, where in _WHERE.items() if key in other.model_fields]
+    if homes and not _meant_key(path):
+        return f"unknown key here. It belongs {' or '.join(homes)}: check its indentation."
+    return f"unknown key. {suggest(key, section.model_fields, 'keys')}"
+
+
+def _meant_key(path: KeyPath) -> str | None:
+    return nearest(str(path[-1]), _holder(path).model_fields)
+
+
+def _unsupported(feature: str) -> str:
+    return f"this release does not support {feature}. Remove the key to schedule without."
+
+
+def _describe(given: Any) -> str:
+    if isinstance(given, dict):
+        return "a mapping"
+    if isinstance(given, list):
+        return "a list"
+    return repr(str(given)) if given else "nothing"
+
+
+def _example(path: KeyPath) -> str:
+    if section := _section(path):
+        return f" with the keys {', '.join(section.model_fields)}"
+    return ", like {name: ..., name: ...}"
+
+
+def _section(path: KeyPath) -> type[Section] | None:
+    """The kind of section that stands at `path`, if one does."""
+    match path:
+        case ("facility", "units", _):
+            return Unit
+        case ("orders", int()):
+            return Order
+        case ("facility",):
+            return Facility
+        case ("horizon",):
+            return Horizon
+        case ("objective",):
+            return Objective
+        case ("solver",):
+            return Solver
+    return None
+
+
+def _holder(path: KeyPath) -> type[Section]:
+    """The kind of section that holds the key at `path`."""
+    return _section(path[:-1]) or Plant

@@ -1,0 +1,148 @@
+"""The kinds of single value in a plant file. Each reads text, and says how to mend it if it can't."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
+
+from plantc.errors import suggest
+from plantc.plant.durations import format_duration, parse_duration
+
+LARGEST = 10**12  # beyond this a solver's floats no longer count single items reliably
+
+_NUMBER = re.compile(r"[-+]?([0-9]+(_[0-9]{3})*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_GRID = re.compile(r"(N?UD)\s*(.+)", re.IGNORECASE)
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`UD60` spaces points 60 minutes apart. `NUD60` goes finer on units with shorter modes."""
+
+    uniform: bool
+    spacing: Fraction
+
+    def __str__(self) -> str:
+        return f"{'UD' if self.uniform else 'NUD'}{format_duration(self.spacing)}"
+
+
+def _text(value: Any, expected: str) -> str:
+    if isinstance(value, dict | list | tuple):
+        found = "a mapping" if isinstance(value, dict) else "a list"
+        raise ValueError(f"found {found}. Give {expected}.")
+    if value == "":
+        raise ValueError(f"this is empty. Give {expected}.")
+    return str(value)
+
+
+def read_name(value: Any) -> str:
+    name = _text(value, "a name, in quotes if it holds brackets or ': '")
+    if _CONTROL.search(name):
+        raise ValueError(f"{name!r} holds a line break or a control character. Remove it.")
+    return name
+
+
+def read_number(value: Any) -> int | float:
+    text = _text(value, "a number").strip()
+    if not _NUMBER.fullmatch(text):
+        raise ValueError(f"{text!r} is not a number. Write it like 1200 or 2.5.")
+    number = float(text)
+    if number < 0:
+        raise ValueError(f"{text} is negative. Give a positive number.")
+    if number > LARGEST:
+        raise ValueError(f"{text} is too large. The most is {LARGEST:,}.")
+    return int(number) if number.is_integer() else number
+
+
+def _amount(value: Any) -> int | float:
+    if (amount := read_number(value)) < 1e-6:
+        raise ValueError(f"{value} is too small. Give an amount above 0 (at least 0.000001).")
+    return amount
+
+
+def read_count(value: Any) -> int:
+    count = read_number(value)
+    if not isinstance(count, int) or count < 1:
+        raise ValueError(f"{value} is not a count. Give a whole number, 1 or more.")
+    return count
+
+
+def read_gap(value: Any) -> float:
+    text = _text(value, "a gap").strip()
+    gap = read_number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    if gap > 1:
+        raise ValueError(f"{text} is more than 100%. Give a fraction such as 0.01, or 1%.")
+    return gap
+
+
+def _time(value: Any) -> Fraction:
+    return parse_duration(_text(value, "a duration"))
+
+
+def _duration(value: Any) -> Fraction:
+    if not (minutes := _time(value)):
+        raise ValueError(f"{value!r} is no time at all. Give a duration above 0.")
+    return minutes
+
+
+def read_seconds(value: Any) -> float:
+    if not (minutes := parse_duration(_text(value, "a time limit"), bare_unit="s")):
+        raise ValueError(f"{value!r} is no time at all. Give a limit above 0, or leave it out.")
+    return float(minutes * 60)
+
+
+def _grid(value: Any) -> Grid:
+    text = _text(value, "a grid such as NUD60").strip()
+    if not (match := _GRID.fullmatch(text)):
+        raise ValueError(f"{text!r} is not a grid. Write UD<minutes> or NUD<minutes>, like NUD60.")
+    return Grid(match[1].upper() == "UD", _duration(match[2]))
+
+
+def _clock_time(value: Any) -> datetime:
+    text = _text(value, "a date and time").strip()
+    try:
+        moment = datetime.fromisoformat(re.sub(r"[ T]+(\d:)", r" 0\1", text, count=1))
+    except ValueError:
+        raise ValueError(f"{text!r} is not a clock time. Write it like 2027-01-04 06:00.") from None
+    if moment.year > 9000:
+        raise ValueError(f"{text!r} is too far ahead. Check the year.")
+    return moment
+
+
+def one_of(*choices: str) -> BeforeValidator:
+    def check(value: Any) -> str:
+        if (text := _text(value, f"one of: {', '.join(choices)}")) not in choices:
+            raise ValueError(f"{text!r} is not known. {suggest(text, choices)}")
+        return text
+
+    return BeforeValidator(check)
+
+
+def _as(write: Callable[[Any], Any]) -> PlainSerializer:
+    return PlainSerializer(write, when_used="json")
+
+
+def _schema(*types: str, **more: Any) -> WithJsonSchema:
+    return WithJsonSchema({"type": list(types) if len(types) > 1 else types[0], **more})
+
+
+# An editor's YAML parser takes `010` for a number and `off` for a boolean, so a name may be either.
+Name = Annotated[str, BeforeValidator(read_name), _schema("string", "number", "boolean")]
+Count = Annotated[int, BeforeValidator(read_count), _schema("integer", minimum=1)]
+Weight = Annotated[int | float, BeforeValidator(read_number), _schema("number", minimum=0)]
+Amount = Annotated[int | float, BeforeValidator(_amount), _schema("number", exclusiveMinimum=0)]
+Gap = Annotated[float, BeforeValidator(read_gap), _schema("number", "string", minimum=0, maximum=1)]
+_POSITIVE = _schema("number", "string", exclusiveMinimum=0)
+Seconds = Annotated[float, BeforeValidator(read_seconds), _POSITIVE]
+Duration = Annotated[Fraction, PlainValidator(_duration), _as(format_duration), _POSITIVE]
+Time = Annotated[
+    Fraction, PlainValidator(_time), _as(format_duration), _schema("number", "string", minimum=0)
+]
+GridText = Annotated[
+    Grid, PlainValidator(_grid), _as(str), _schema("string", pattern="^[Nn]?[Uu][Dd].")
+]
+ClockTime = Annotated[datetime, BeforeValidator(_clock_time), _schema("string")]

@@ -1,0 +1,1 @@
+"""Text for people and their editors: templates, tables and JSON Schemas."""

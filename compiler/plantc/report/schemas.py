@@ -1,0 +1,36 @@
+"""JSON Schemas of the stored files, generated from the types that read them."""
+
+import json
+from fractions import Fraction
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema
+
+from plantc.files.manifest import Manifest
+from plantc.plant.durations import format_duration
+from plantc.plant.schema import Plant
+from plantc.plant.values import Grid
+from plantc.schedule.schema import Schedule
+
+
+class _Generator(GenerateJsonSchema):
+    def encode_default(self, dft: Any) -> Any:
+        """Defaults are shown as a user would write them."""
+        if isinstance(dft, Fraction):
+            return format_duration(dft)
+        return str(dft) if isinstance(dft, Grid) else super().encode_default(dft)
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def json_schemas() -> dict[str, str]:
+    """The text of each schema, by its file name."""
+    types: dict[str, type[BaseModel]] = {"plant": Plant, "manifest": Manifest, "schedule": Schedule}
+    return {f"{name}.schema.json": _text(kind) for name, kind in types.items()}
+
+
+def _text(kind: type[BaseModel]) -> str:
+    schema = kind.model_json_schema(schema_generator=_Generator)
+    return json.dumps({"$schema": _Generator.schema_dialect, **schema}, indent=2) + "\n"

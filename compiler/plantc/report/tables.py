@@ -1,0 +1,123 @@
+"""Tables of sizes and figures, for a terminal or as Markdown."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from rich.cells import cell_len
+
+if TYPE_CHECKING:
+    from plantc.files.diff import Change, Diff
+    from plantc.files.stats import Size, Stats
+    from plantc.schedule.schema import Schedule
+
+_HEADINGS = {"columns": "Columns", "integers": "Integers", "rows": "Rows", "nonzeros": "Non-zeros"}
+_MOST_INPUTS = 40
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1  # those after them hold numbers, and are aligned to the right
+
+    def as_text(self) -> str:
+        """Never wrapped or cut to the terminal's width, so that no digit is lost in a log."""
+        widths = [
+            max(map(cell_len, column)) for column in zip(self.header, *self.rows, strict=True)
+        ]
+
+        def line(cells: list[str]) -> str:
+            padded = []
+            for i, (cell, width) in enumerate(zip(cells, widths, strict=True)):
+                room = " " * (width - cell_len(cell))
+                padded.append(cell + room if i < self.text_columns else room + cell)
+            return "  ".join(padded).rstrip()
+
+        return "\n".join(map(line, [self.header, ["-" * width for width in widths], *self.rows]))
+
+    def as_markdown(self) -> str:
+        def line(cells: list[str]) -> str:
+            escaped = (re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", cell) for cell in cells)
+            return f"| {' | '.join(escaped)} |"
+
+        rule = ["---" if i < self.text_columns else "---:" for i in range(len(self.header))]
+        return "\n".join(map(line, [self.header, rule, *self.rows]))
+
+
+def stats_tables(stats: "Stats") -> list[Table]:
+    """By family with the total, then by unit if the units are known."""
+
+    def table(title: str, parts: "list[tuple[str, Size]]") -> Table:
+        rows = [[name, *(f"{getattr(size, m):,}" for m in _HEADINGS)] for name, size in parts]
+        return Table([title, *_HEADINGS.values()], rows)
+
+    tables = [table("Family", [*stats.families.items(), ("total", stats)])]
+    return [*tables, table("Unit", list(stats.units.items()))] if stats.units else tables
+
+
+def diff_tables(diff: "Diff") -> list[Table]:
+    """The totals, then the families, units and inputs that differ."""
+    figures = ["A", "B", "Change", "%"]
+    tables = [
+        Table(["Total", *figures], [[_HEADINGS[m], *_change(c)] for m, c in diff.total.items()])
+    ]
+    for title, parts in [("Family", diff.families), ("Unit", diff.units)]:
+        rows = [
+            [name, _HEADINGS[measure].lower(), *_change(change)]
+            for name, changes in parts.items()
+            for measure, change in changes.items()
+            if change.change
+        ]
+        if rows:
+            tables.append(Table([title, "", *figures], rows, text_columns=2))
+    if diff.inputs:
+        rows = [[key, _value(a), _value(b)] for key, a, b in diff.inputs[:_MOST_INPUTS]]
+        if (more := len(diff.inputs) - _MOST_INPUTS) > 0:
+            rows.append([f"and {more:,} more (--json lists all)", "", ""])
+        tables.append(Table(["Input", "A", "B"], rows, text_columns=3))
+    return tables
+
+
+def _change(change: "Change") -> list[str]:
+    if not change.change:
+        return [f"{change.a:,}", f"{change.b:,}", "0", "0.0%"]
+    percent = "new" if change.percent is None else f"{change.percent:+,.1f}%"
+    return [f"{change.a:,}", f"{change.b:,}", f"{change.change:+,}", percent]
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_value(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    if value is None:
+        return "(none)"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def figure(value: float | None) -> str:
+    if value is None:
+        return "unknown"
+    return f"{value:,.3f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value + 0:.4g}"
+
+
+def percent(fraction: float | None) -> str:
+    return "unknown" if fraction is None else f"{figure(100 * fraction)}%"
+
+
+def schedule_summary(schedule: "Schedule") -> str:
+    kpis = schedule.kpis
+    makespan = kpis.average_makespan
+    facts = {
+        "Status": schedule.status,
+        "Objective": figure(schedule.objective),
+        "Bound": figure(schedule.bound),
+        "Gap": percent(schedule.gap),
+        "Throughput": figure(kpis.throughput),
+        "Completed orders": f"{kpis.completed_orders:,}",
+        "Average makespan": "none is complete" if makespan is None else f"{makespan:,.1f} min",
+        "Runs": f"{len(schedule.runs):,}",
+    }
+    return "\n".join(f"{name:<18}{value}" for name, value in facts.items())

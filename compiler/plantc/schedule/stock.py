@@ -1,0 +1,83 @@
+"""The items that wait at each step, or are on their way to it, as a plan is made."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from heapq import heappop, heappush
+from typing import Any, NamedTuple
+
+from plantc.formulation.window import Window
+from plantc.plant.durations import ticks
+from plantc.plant.schema import Plant
+
+DUST = 1e-9  # what float arithmetic leaves of an amount that is used up
+
+
+class Start(NamedTuple):
+    """Items of one order that begin a step."""
+
+    tick: int
+    order: int  # position in `plant.orders`
+    step: int
+    quantity: float
+
+
+# A schedule before its loads are put on machines.
+Plan = list[Start]
+
+
+def step_ticks(plant: Plant) -> dict[str, list[int]]:
+    """How long each step of each recipe takes."""
+    return {
+        recipe: [ticks(plant.step_time(step)) for step in steps]
+        for recipe, steps in plant.recipes.items()
+    }
+
+
+class Stock:
+    """Queues of items. Take from them in time order.
+
+    `queue` and `rank` say, from an order and a step, which queue its items join and where.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        window: Window,
+        queue: Callable[[int, int], Hashable],
+        rank: Callable[[int, int], Any],
+    ) -> None:
+        self._orders, self._step_ticks = plant.orders, step_ticks(plant)
+        self._queue, self._rank = queue, rank
+        self._coming: dict[Hashable, list[Start]] = defaultdict(list)
+        self._waiting: dict[Hashable, list[tuple[Any, int, int]]] = defaultdict(list)
+        self._amount: dict[tuple[int, int], float] = {}
+        for order, step, tick, quantity in window.arrivals:
+            heappush(self._coming[queue(order, step)], Start(tick, order, step, quantity))
+
+    def head(self, queue: Hashable, tick: int) -> tuple[Any, float] | None:
+        """The rank and amount of what is first in the queue at `tick`."""
+        coming, waiting = self._coming[queue], self._waiting[queue]
+        while coming and coming[0].tick <= tick:
+            _, order, step, quantity = heappop(coming)
+            if (order, step) not in self._amount:
+                heappush(waiting, (self._rank(order, step), order, step))
+            self._amount[order, step] = self._amount.get((order, step), 0) + quantity
+        return (waiting[0][0], self._amount[waiting[0][1:]]) if waiting else None
+
+    def take(self, queue: Hashable, tick: int, wanted: float) -> Plan:
+        """Start up to `wanted` from the head of the queue, and send them on to their next step."""
+        started = []
+        while wanted > DUST and (head := self.head(queue, tick)):
+            _, order, step = self._waiting[queue][0]
+            quantity = head[1] if head[1] <= wanted + DUST else wanted
+            wanted -= quantity
+            self._amount[order, step] -= quantity
+            if not self._amount[order, step]:
+                heappop(self._waiting[queue])
+                del self._amount[order, step]
+            started.append(Start(tick, order, step, quantity))
+            times = self._step_ticks[self._orders[order].recipe]
+            if step < len(times):
+                arrival = Start(tick + times[step - 1], order, step + 1, quantity)
+                heappush(self._coming[self._queue(order, step + 1)], arrival)
+        return started

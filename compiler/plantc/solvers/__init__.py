@@ -1,0 +1,1 @@
+"""Solvers: running them, giving them a start, and reading what they write."""

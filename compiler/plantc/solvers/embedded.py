@@ -1,0 +1,167 @@
+"""The embedded HiGHS, held to a deadline on the wall clock."""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, Self, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plantc.errors import SolverError
+from plantc.files.matrix import Matrix
+
+_HEARTBEAT = 0.25  # seconds between reports while HiGHS is silent
+
+
+@dataclass(frozen=True)
+class Report:
+    """What has changed since the last report. The bound is in the matrix's sense."""
+
+    values: NDArray[np.float64] | None = None
+    bound: float | None = None
+    optimal: bool = False
+    infeasible: bool = False
+
+
+class Highs:
+    """A worker process that solves one matrix after another. Leaving the `with` block ends it."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def __enter__(self) -> Self:
+        self._launch()  # so that it starts up while the model is built
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop()
+
+    def solve(
+        self,
+        matrix: Matrix,
+        start: NDArray[np.float64] | None,
+        deadline: float,
+        gap: float,
+        threads: int | None,
+    ) -> Iterator[Report]:
+        """Reports until HiGHS is done or `time.monotonic()` passes `deadline`."""
+        if (seconds := deadline - time.monotonic()) <= 0:
+            return
+        # HiGHS is asked to stop a little early: if it does, the process can be used again.
+        options = {"mip_rel_gap": gap, "time_limit": max(0.9 * seconds, seconds - 0.1)}
+        if threads:
+            options["threads"] = min(threads, 1024)
+        self._send(_request(matrix, start) | {"options": options})
+        done = False
+        try:
+            while not done and (seconds := deadline - time.monotonic()) > 0:
+                news = self._receive(min(seconds, _HEARTBEAT))
+                done = "done" in news
+                yield _report(news)
+        finally:
+            if not done:
+                self._stop()
+
+    def _launch(self) -> None:
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
+        self._replies: queue.Queue[tuple[str, Any]] = queue.Queue()
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("highs_worker.py"))],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            start_new_session=True,  # Ctrl-C is for the parent to answer
+        )
+        self._listener = threading.Thread(
+            target=_listen, args=(self._process.stdout, self._replies), daemon=True
+        )
+        self._listener.start()
+
+    def _send(self, request: dict[str, Any]) -> None:
+        if self._process is None:
+            self._launch()
+        assert self._process is not None
+        requests = cast(IO[bytes], self._process.stdin)
+        with contextlib.suppress(BrokenPipeError):  # the listener reports the worker's death
+            pickle.dump(request, requests, pickle.HIGHEST_PROTOCOL)
+            requests.flush()
+
+    def _receive(self, seconds: float) -> dict[str, Any]:
+        """The newest reply of each kind. Older incumbents are not worth decoding."""
+        news: dict[str, Any] = {}
+        with contextlib.suppress(queue.Empty):
+            while "done" not in news:
+                kind, content = self._replies.get(timeout=0 if news else seconds)
+                if kind == "died":
+                    if not news:
+                        raise SolverError(self._cause_of_death())
+                    self._replies.put((kind, content))  # what it found first still counts
+                    break
+                news[kind] = content
+        return news
+
+    def _cause_of_death(self) -> str:
+        assert self._process is not None
+        code = self._process.wait()
+        self._errors.seek(0)
+        said = self._errors.read().decode(errors="replace").strip().splitlines()
+        cause = said[-1] if said else "it may have run out of memory"
+        return f"HiGHS ended unexpectedly (status {code}): {cause}."
+
+    def _stop(self) -> None:
+        if self._process is None:
+            return
+        process, self._process = self._process, None
+        process.kill()
+        self._listener.join()
+        self._errors.close()
+        with contextlib.suppress(BrokenPipeError), process:
+            pass  # leaving the block closes its pipes and waits for it
+
+
+def _listen(pipe: IO[bytes], replies: queue.Queue[tuple[str, Any]]) -> None:
+    try:
+        while True:
+            replies.put(pickle.load(pipe))
+    except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+        replies.put(("died", None))
+
+
+def _request(matrix: Matrix, start: NDArray[np.float64] | None) -> dict[str, Any]:
+    return {
+        "cost": matrix.cost,
+        "lower": matrix.lower,
+        "upper": matrix.upper,
+        "whole": matrix.whole,
+        "row_lower": np.where(matrix.sense == "<", -np.inf, matrix.right),
+        "row_upper": np.where(matrix.sense == ">", np.inf, matrix.right),
+        "begins": matrix.entries.indptr,
+        "indices": matrix.entries.indices,
+        "values": matrix.entries.data,
+        "start": start,
+    }
+
+
+def _report(news: dict[str, Any]) -> Report:
+    status = news.get("done")
+    infeasible = status in ("kInfeasible", "kUnboundedOrInfeasible")  # no model is unbounded
+    if status not in (None, "kOptimal", "kTimeLimit") and not infeasible:
+        raise SolverError(f"HiGHS failed, with the status {status.removeprefix('k')}.")
+    bound = news.get("bound", np.inf)
+    return Report(
+        values=news.get("values"),
+        bound=bound if np.isfinite(bound) else None,
+        optimal=status == "kOptimal",
+        infeasible=infeasible,
+    )

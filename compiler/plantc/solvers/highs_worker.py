@@ -1,0 +1,97 @@
+"""HiGHS in a process of its own, which the parent can end at any moment.
+
+HiGHS can overrun its time limit many times over and cannot always be interrupted. So this script
+reports each incumbent as it is found, and the parent keeps the clock. It imports nothing of
+plantc, to start quickly. Requests come pickled on standard input; replies go to standard output.
+"""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+_ROW_WISE, _MINIMISE = 2, 1
+
+
+def solve(request: dict[str, Any], reply: Callable[[str, Any], None]) -> None:
+    highs = highspy.Highs()
+    highs.silent()
+    for option, value in request["options"].items():
+        highs.setOptionValue(option, value)
+    cost, row_lower, values = request["cost"], request["row_lower"], request["values"]
+    loaded = highs.passModel(
+        len(cost),
+        len(row_lower),
+        len(values),
+        _ROW_WISE,
+        _MINIMISE,
+        0.0,
+        cost,
+        request["lower"],
+        request["upper"],
+        row_lower,
+        request["row_upper"],
+        request["begins"],
+        request["indices"],
+        values,
+        request["whole"].astype(np.int32),
+    )
+    if loaded == highspy.HighsStatus.kError:
+        reply("done", "kModelError")
+        return
+    if (start := request["start"]) is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+
+    last_report = 0.0
+
+    def report_bound(event: Any) -> None:
+        nonlocal last_report
+        if time.monotonic() > last_report + 0.1:
+            last_report = time.monotonic()
+            reply("bound", event.data_out.mip_dual_bound)
+
+    highs.cbMipInterrupt.subscribe(report_bound)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: reply("values", np.array(event.data_out.mip_solution))
+    )
+    highs.run()
+    info, status = highs.getInfo(), highs.getModelStatus().name
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        reply("values", np.array(highs.getSolution().col_value))
+    if status in ("kOptimal", "kTimeLimit"):
+        reply("bound", info.mip_dual_bound)
+    reply("done", status)
+
+
+def main() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever HiGHS prints must not mix with the replies
+    requests: queue.Queue[dict[str, Any]] = queue.Queue()
+    sending = threading.Lock()
+
+    def reply(kind: str, content: Any) -> None:
+        with sending:
+            pickle.dump((kind, content), replies, pickle.HIGHEST_PROTOCOL)
+            replies.flush()
+
+    def listen() -> None:
+        try:
+            while True:
+                requests.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)  # the parent is gone, even if it was killed outright
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        solve(requests.get(), reply)
+
+
+if __name__ == "__main__":
+    main()
