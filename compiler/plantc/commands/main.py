@@ -1,5 +1,7 @@
 """The `plantc` and `compile` programs."""
 
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -86,3 +88,9 @@ def _prepare_process() -> None:
             stream.reconfigure(errors="backslashreplace")  # names may be in any script
     # `timeout` and batch systems stop a program with SIGTERM. It is answered as Ctrl-C is.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Start-up is most of a typical compile. Imports make many objects and no garbage, so the
+    # collector runs seldom, and not at all on the way out.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+    # xarray imports Dask, if it can, only to see that its arrays are not Dask's. No command uses it.
+    sys.modules["dask"] = None  # type: ignore[assignment]

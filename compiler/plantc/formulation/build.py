@@ -1,5 +1,6 @@
 """Building a window's model."""
 
+import gc
 from dataclasses import dataclass
 
 from plantc.files.matrix import Matrix, empty_matrix
@@ -24,4 +25,7 @@ def build_model(plant: Plant, window: Window, literal: bool, max_columns: int) -
     # Importing linopy takes longer than most models take to build, so it waits until here.
     from plantc.formulation.discrete import formulate
 
-    return Model(formulate(layout), pools)
+    matrix = formulate(layout)
+    if len(matrix.cost) > 1_000_000:
+        gc.collect()  # a linopy model refers to itself, so only the collector frees its arrays
+    return Model(matrix, pools)

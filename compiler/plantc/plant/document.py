@@ -20,6 +20,7 @@ _SYNTAX_MENDS = {
     "tab character": "Indent with spaces, not tabs.",
     "mapping values are not allowed": "Check the indentation, and quote text that holds ': '.",
     "expected ',' or": "Look for a missing comma or an unclosed bracket.",
+    "nesting depth": f"It may not be nested more than {DEEPEST} deep.",
     "end of stream": "Look for an unclosed quote.",
 }
 

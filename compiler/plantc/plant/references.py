@@ -60,7 +60,7 @@ def _split_step(step: Any, modes: Modes) -> tuple[str, str | None]:
         raise ValueError(f"this is not a step. {_STEP_FORMS}")
     if len(step) == 1:
         [(key, value)] = step.items()
-        if key != "unit" or (key in modes and value not in modes):
+        if key != "unit" or value in (modes.get(key) or ()):
             return key, str(value) or None
     for key in step:
         if key not in ("unit", "mode"):

@@ -176,9 +176,9 @@ class Plant(Section):
     orders: tuple[Order, ...] = ()
     """The work to be done."""
     horizon: Horizon
-    """The time to be scheduled."""
+    """The time to be scheduled, and when runs may start in it."""
     objective: Objective = Field(default_factory=Objective)
-    """What makes one schedule better than another."""
+    """What to optimise."""
     solver: Solver = Field(default_factory=Solver)
     """How `solve` runs."""
 

@@ -20,6 +20,8 @@ from numpy.typing import NDArray
 from plantc.errors import SolverError
 from plantc.files.matrix import Matrix
 
+WORKER = Path(__file__).with_name("highs_worker.py")
+
 _HEARTBEAT = 0.25  # seconds between reports while HiGHS is silent
 
 
@@ -76,7 +78,7 @@ class Highs:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
         self._replies: queue.Queue[tuple[str, Any]] = queue.Queue()
         self._process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("highs_worker.py"))],
+            [sys.executable, "-P", str(WORKER)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint test-install generated benchmark clean
+
+demo: .venv/dev
+	$(BIN)/plantc compile models/laboratory.yaml
+	$(BIN)/plantc solve models/laboratory.yaml
+
+test: .venv/dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -m "not install"
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Installs a wheel, and the last commit by its git URL, into new environments.
+test-install: .venv/dev
+	$(BIN)/pytest -n 2 -m install
+
+# schemas/, models/first.yaml and the tables of keys in docs/plant-file.md
+generated: .venv/dev
+	$(BIN)/python tests/generated.py
+
+benchmark: .venv/dev
+	$(BIN)/pip install --quiet --editable ".[benchmark]"
+	$(BIN)/python benchmarks/compile_speed.py
+
+clean:
+	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+
+.venv/dev: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "plantc needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@

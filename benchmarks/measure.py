@@ -1,0 +1,96 @@
+"""Timing whole processes, and telling whether two model files hold the same model."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+ROOT = Path(__file__).resolve().parent.parent
+CASES = ROOT / "tests/cases"
+PLANTC = [sys.executable, "-m", "plantc"]
+
+Command = Sequence[str | Path]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+
+def run(command: Command) -> Cost:
+    began = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - began
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def compare(commands: Mapping[str, Command], rounds: int) -> dict[str, Cost]:
+    """Median time and highest memory. The commands take turns, so that drift hits all alike."""
+    costs: dict[str, list[Cost]] = {name: [] for name in commands}
+    for _ in range(rounds):
+        for name, command in commands.items():
+            costs[name].append(run(command))
+    return {
+        name: Cost(statistics.median(c.seconds for c in all_), max(c.megabytes for c in all_))
+        for name, all_ in costs.items()
+    }
+
+
+def report(targets: Sequence[tuple[str, float, str, float]]) -> bool:
+    """Print each figure beside its target, and say whether all were met."""
+    met = []
+    for what, found, relation, wanted in targets:
+        met.append(found >= wanted if relation == ">=" else found <= wanted)
+        print(
+            f"{what}: {found:,.2f} (target {relation} {wanted:g}: {'met' if met[-1] else 'MISSED'})"
+        )
+    return all(met)
+
+
+def fingerprint(path: Path) -> tuple[int, int, int, int, int]:
+    """The size, and a hash that names and the order of rows and columns do not change.
+
+    Each column and row starts with a hash of its own numbers, then takes in its neighbours' a few
+    times over (colour refinement). So a coefficient that is changed or moved changes the result.
+    """
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(path))
+    model = highs.getLp()
+    column = np.repeat(np.arange(model.num_col_), np.diff(model.a_matrix_.start_))
+    row, entry = np.array(model.a_matrix_.index_), _hash(model.a_matrix_.value_)
+    whole = np.array(model.integrality_, dtype=int)
+    columns = _hash(model.col_cost_, model.col_lower_, model.col_upper_, whole)
+    rows = _hash(model.row_lower_, model.row_upper_)
+    for _ in range(6):
+        np.add.at(rows, row, _mix(columns[column] + entry))
+        np.add.at(columns, column, _mix(rows[row] + entry))
+    digest = int(_mix(columns).sum()) ^ int(_mix(rows).sum()) ^ int(model.sense_)
+    return model.num_col_, int(whole.sum()), model.num_row_, len(row), digest
+
+
+def _hash(*arrays: object) -> NDArray[np.uint64]:
+    mixed = np.zeros(1, dtype=np.uint64)
+    for array in arrays:
+        # Writers print different numbers of digits, and some print a negative zero.
+        mixed = _mix(mixed + (np.round(np.array(array, dtype=float), 9) + 0.0).view(np.uint64))
+    return mixed
+
+
+def _mix(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    for _ in range(2):
+        bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(1)
+    return bits

@@ -1,0 +1,51 @@
+"""Files that are generated from the code. Run this to refresh them; a test fails if one is stale."""
+
+import json
+import re
+from pathlib import Path
+
+from plantc.report.rendering import render
+from plantc.report.schemas import json_schemas
+
+ROOT = Path(__file__).parent.parent
+SECTIONS = {
+    "Plant": "Top level",
+    "Unit": "A unit, under `facility.units`",
+    "Order": "An order",
+    "Horizon": "`horizon`",
+    "Objective": "`objective`",
+    "Solver": "`solver`",
+}
+
+
+def key_tables():
+    schema = json.loads(json_schemas()["plant.schema.json"])
+    lines = []
+    for name, title in SECTIONS.items():
+        section = schema["$defs"].get(name, schema)
+        lines += ["", f"### {title}", "", "| Key | Default | Meaning |", "|---|---|---|"]
+        for key, about in section["properties"].items():
+            default = "" if about.get("default") in (None, [], "plant") else f"`{about['default']}`"
+            choices = [c for form in [about, *about.get("anyOf", [])] for c in form.get("enum", [])]
+            meaning = about["description"].replace("\n", " ")
+            if choices:
+                meaning += f" One of {', '.join(f'`{choice}`' for choice in choices)}."
+            needed = key in section.get("required", [])
+            lines.append(f"| `{key}` | {'required' if needed else default} | {meaning} |")
+    return "\n".join(lines)
+
+
+def generated_files():
+    files = {f"schemas/{name}": text for name, text in json_schemas().items()}
+    files["models/first.yaml"] = render("plant.yaml.j2", schema="../schemas/plant.schema.json")
+    files["docs/plant-file.md"] = re.sub(
+        r"(?s)(<!-- generated: make generated -->).*(<!-- end generated -->)",
+        lambda match: f"{match[1]}\n{key_tables()}\n\n{match[2]}",
+        (ROOT / "docs/plant-file.md").read_text(encoding="utf-8"),
+    )
+    return files
+
+
+if __name__ == "__main__":
+    for name, text in generated_files().items():
+        (ROOT / name).write_text(text, encoding="utf-8")

@@ -1,0 +1,113 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import highspy
+import numpy as np
+import pytest
+import scipy.sparse
+import yaml
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests/cases"
+SAMPLES = ROOT / "tests/samples"
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+PLANTC = [sys.executable, "-m", "plantc"]
+
+
+def plant(units=None, recipes=None, orders=None, length=60, grid="UD30", **more):
+    """One oven, one recipe and five items, but for what is given."""
+    orders = [{"quantity": 5}] if orders is None else orders
+    recipes = recipes or {"bake": ["oven"]}
+    return {
+        "facility": {"units": units or {"oven": {"capacity": 5, "time": 30}}},
+        "recipes": recipes,
+        "orders": [
+            {"id": f"o{i}", "recipe": next(iter(recipes)), **order}
+            for i, order in enumerate(orders, 1)
+        ],
+        "horizon": {"length": length, "grid": grid},
+        "objective": {"throughput": "count"},
+        "solver": {"gap": 0},
+    } | more
+
+
+def save(data, name="plant.yaml"):
+    text = data if isinstance(data, str) else yaml.safe_dump(data, sort_keys=False)
+    Path(name).write_text(text, encoding="utf-8")
+    return Path(name)
+
+
+def lacking(what):
+    """Skip for want of an open-source tool, except in CI, which must have them all."""
+    (pytest.fail if os.environ.get("PLANTC_TESTS_NEED_TOOLS") else pytest.skip)(f"needs {what}")
+
+
+def program(name):
+    return shutil.which(name) or lacking(name)
+
+
+def output_of(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def highs_with(path):
+    highs = highspy.Highs()
+    highs.silent()
+    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    return highs
+
+
+def file_optimum(path):
+    """What plain HiGHS makes of a model file."""
+    highs = highs_with(path)
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getInfo().objective_function_value
+
+
+def highs_solution(bundle, style=0, name="model.sol"):
+    highs = highs_with(bundle.model_file)
+    highs.run()
+    highs.writeSolution(name, style)
+    return Path(name)
+
+
+def column_names(bundle):
+    return highs_with(bundle.model_file).getLp().col_names_
+
+
+def assert_file_equals(path, matrix):
+    model = highs_with(path).getLp()
+    assert model.sense_ == highspy.ObjSense.kMinimize
+    assert model.offset_ == 0
+    assert model.col_names_ == matrix.columns["name"].to_list()
+    assert model.row_names_ == matrix.rows["name"].to_list()
+    whole = np.array(model.integrality_ or np.zeros(model.num_col_), dtype=int) == 1
+    for found, expected in [
+        (model.col_cost_, matrix.cost),
+        (model.col_lower_, matrix.lower),
+        (model.col_upper_, matrix.upper),
+        (whole, matrix.whole),
+        (model.row_lower_, np.where(matrix.sense == "<", -np.inf, matrix.right)),
+        (model.row_upper_, np.where(matrix.sense == ">", np.inf, matrix.right)),
+    ]:
+        np.testing.assert_array_equal(found, expected)
+    a = model.a_matrix_
+    entries = scipy.sparse.csc_array((a.value_, a.index_, a.start_), shape=matrix.entries.shape)
+    assert (entries != matrix.entries).nnz == 0
+
+
+def loads_of(schedule):
+    """(start, order, step, quantity) for each load."""
+    return [
+        (run.start, load.order, load.step, load.quantity)
+        for run in schedule.runs
+        for load in run.loads
+    ]
