@@ -65,6 +65,6 @@ def compile_into(
         model.pools,
         model_file=model_file,
         literal=literal,
-        start=miplib_start(matrix.columns["name"], values, matrix.cost @ values),
+        start=miplib_start(matrix.columns["name"], values, float((matrix.cost * values).sum())),
     )
     return Compiled(bundle, matrix, codec, start)

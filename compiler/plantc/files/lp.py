@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from plantc.files.matrix import Matrix
-from plantc.files.text import choose, lines, numbers, spans, spans_by_entries
+from plantc.files.text import choose, lines, numbers, rendered, spans, spans_by_entries
 
 _TERMS_A_LINE = 4  # a very long line breaks CBC
 
@@ -31,7 +31,8 @@ def _rows(matrix: Matrix) -> Iterator[bytes]:
     yield b"Subject To\n"
     begins = matrix.entries.indptr
     column_names = matrix.columns["name"].rechunk()
-    for span in spans_by_entries(begins, 0, len(matrix.rows)):
+
+    def rows(span: slice) -> bytes:
         held = slice(begins[span.start], begins[span.stop])
         counts = np.diff(begins[span.start : span.stop + 1])
         # GLPK refuses a row with no term, so such a row gets 0 times the first column.
@@ -48,13 +49,15 @@ def _rows(matrix: Matrix) -> Iterator[bytes]:
         openings = pl.concat([pl.Series([""]), " " + matrix.rows["name"][span] + ":"])
         closings = pl.concat([pl.Series(["", "\n"]), relation + numbers(matrix.right[span]) + "\n"])
         is_last, ends_line = place == counts[row] - 1, place % _TERMS_A_LINE == _TERMS_A_LINE - 1
-        yield lines(
+        return lines(
             openings.gather(np.where(place == 0, row + 1, 0)),
             numbers(value, "+ ", "- "),
             column_names.gather(column),
             closings.gather(np.where(is_last, row + 2, ends_line)),
             end="",
         )
+
+    yield from rendered(rows, spans_by_entries(begins, 0, len(matrix.rows)))
 
 
 def _bounds(matrix: Matrix) -> Iterator[bytes]:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from plantc.files.matrix import Matrix
-from plantc.files.text import choose, lines, numbers, spans, spans_by_entries
+from plantc.files.text import choose, lines, numbers, rendered, spans, spans_by_entries
 
 
 def mps_chunks(matrix: Matrix) -> Iterator[bytes]:
@@ -51,7 +51,7 @@ def _columns(matrix: Matrix) -> Iterator[bytes]:
     for first, stop in pairwise([0, *changes.tolist(), len(matrix.whole)]):
         if matrix.whole[first]:
             yield b" MARKER 'MARKER' 'INTORG'\n"
-        yield from map(entries, spans_by_entries(begins, first, stop))
+        yield from rendered(entries, spans_by_entries(begins, first, stop))
         if matrix.whole[first]:
             yield b" MARKER 'MARKER' 'INTEND'\n"
 

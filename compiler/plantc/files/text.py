@@ -1,7 +1,9 @@
 """Turning arrays into lines of text, a chunk at a time, for the writers."""
 
 import io
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +25,19 @@ def spans_by_entries(begins: NDArray[np.integer], first: int, stop: int) -> Iter
     return (slice(a, b) for a, b in pairwise(edges.tolist()))
 
 
+def rendered(render: Callable[[slice], bytes], parts: Iterable[slice]) -> Iterator[bytes]:
+    """`map`, on several cores. It runs only a few chunks ahead, so memory stays bounded."""
+    workers = min(pl.thread_pool_size(), 4)
+    ahead: deque[Future[bytes]] = deque()
+    with ThreadPoolExecutor(workers) as pool:
+        for part in parts:
+            ahead.append(pool.submit(render, part))
+            if len(ahead) > workers:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()
+
+
 def numbers(values: NDArray[np.float64], plus: str = "", minus: str = "-") -> pl.Series:
     """Each value in the fewest digits that read back exactly: `3`, `0.25`, and `0` for `-0.0`."""
     # A model has few distinct numbers, so each is spelt once.
@@ -33,12 +48,14 @@ def numbers(values: NDArray[np.float64], plus: str = "", minus: str = "-") -> pl
 
 
 def lines(*fields: pl.Series | str, end: str = "\n") -> bytes:
-    """A line for each value of the series, with a space between fields. A `str` is on every line."""
+    """A line for each value of the series, with a space between fields. A `str` is on them all."""
+    count = next(len(field) for field in fields if isinstance(field, pl.Series))
     columns = {
-        str(i): pl.lit(field) if isinstance(field, str) else field for i, field in enumerate(fields)
+        str(i): pl.Series([field]).new_from_index(0, count) if isinstance(field, str) else field
+        for i, field in enumerate(fields)
     }
     buffer = io.BytesIO()
-    pl.select(**columns).write_csv(
+    pl.DataFrame(columns).write_csv(
         buffer, include_header=False, separator=" ", quote_style="never", line_terminator=end
     )
     return buffer.getvalue()

@@ -7,7 +7,7 @@ import linopy
 import numpy as np
 import pandas as pd
 
-from plantc.files.matrix import Matrix
+from plantc.files.matrix import Families, Matrix
 from plantc.formulation import links
 from plantc.formulation.algebra import (
     Rows,
@@ -20,7 +20,6 @@ from plantc.formulation.algebra import (
     to_matrix,
 )
 from plantc.formulation.bounds import Bounds, make_bounds
-from plantc.formulation.index import describe
 from plantc.formulation.layout import Layout
 from plantc.formulation.objectives import Floats
 
@@ -62,8 +61,7 @@ def busy(m: Parts) -> Rows:
 RULES: list[Callable[[Parts], Rows]] = [flow, load, busy]
 
 
-def formulate(layout: Layout) -> Matrix:
-    columns, rows = describe(layout)
+def formulate(layout: Layout, columns: Families, rows: Families) -> Matrix:
     with sparse_model() as model:
         m = _add_columns(model, layout)
         for rule in RULES:
