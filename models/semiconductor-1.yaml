@@ -43,6 +43,10 @@ horizon:
   length: 24h
   grid: NUD60
 
+rolling:  # each day is scheduled knowing only the orders that have come by then
+  periods: 15
+  every: 24h
+
 objective:
   throughput: count
 

@@ -1,4 +1,4 @@
-"""Files that are generated from the code. Run this to refresh them; a test fails if one is stale."""
+"""Files that are generated from the code. Run this to refresh them."""
 
 import json
 import re
@@ -12,8 +12,10 @@ SECTIONS = {
     "Plant": "Top level",
     "Unit": "A unit, under `facility.units`",
     "Order": "An order",
+    "Running": "A run under way, under `running`",
     "Horizon": "`horizon`",
     "Objective": "`objective`",
+    "Rolling": "`rolling`",
     "Solver": "`solver`",
 }
 

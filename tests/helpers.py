@@ -1,3 +1,4 @@
+import itertools
 import json
 import os
 import shutil
@@ -10,6 +11,11 @@ import numpy as np
 import pytest
 import scipy.sparse
 import yaml
+
+import plantc
+from plantc.formulation.build import build_model
+from plantc.formulation.goal import best_in
+from plantc.formulation.window import make_window
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests/cases"
@@ -111,3 +117,20 @@ def loads_of(schedule):
         for run in schedule.runs
         for load in run.loads
     ]
+
+
+def matrix_of(data, literal=False, window=None):
+    """The first model of a plant, or that of another window of it."""
+    plant = plantc.load(data)
+    goal, events = best_in(plant.objective.sides[0]), plant.horizon.events
+    return build_model(plant, window or make_window(plant), goal, events, literal, 10**6).matrix
+
+
+def by_hand(bundle, solution_of):
+    """Drive a job by `read` alone. Returns its schedule and the number of solves."""
+    for solves in itertools.count(1):
+        result = plantc.read(bundle, solution_of(bundle))
+        if isinstance(result, plantc.Schedule):
+            return result, solves
+        bundle = result
+    raise AssertionError

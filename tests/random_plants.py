@@ -3,11 +3,12 @@
 from hypothesis import strategies as st
 
 THROUGHPUTS = ["count", "position", "position_squared", "share", "work"]
+MAKESPANS = ["waiting_steps", "open_steps", "waiting_quantity"]
 GRIDS = ["UD20", "UD30", "UD45", "NUD30", "NUD60"]
 
 
 @st.composite
-def plants(draw, tiny=False, continuous=None):
+def plants(draw, tiny=False, continuous=None, objectives=THROUGHPUTS):
     """A `tiny` plant is small enough for brute force."""
     continuous = not tiny and draw(st.booleans()) if continuous is None else continuous
     amounts = st.integers(1, 2 if tiny else 7)
@@ -44,12 +45,13 @@ def plants(draw, tiny=False, continuous=None):
                 "priority": draw(st.sampled_from([1, 1, 3, 0.5])),
             }
         )
+    kind = draw(st.sampled_from(objectives))
     return {
         "quantities": "continuous" if continuous else "integer",
         "facility": {"units": units},
         "recipes": recipes,
         "orders": orders,
         "horizon": {"length": length, "grid": draw(st.sampled_from(GRIDS))},
-        "objective": {"throughput": draw(st.sampled_from(THROUGHPUTS))},
+        "objective": {"throughput" if kind in THROUGHPUTS else "makespan": kind},
         "solver": {"gap": 0},
     }

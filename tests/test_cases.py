@@ -6,15 +6,11 @@ from helpers import CASES, EXPECTED, ROOT
 
 import plantc
 
-DISCRETE = [
-    name
-    for name in EXPECTED
-    if name.startswith("discrete") and "throughput" in (CASES / name).read_text()
-]
+SMALL = [name for name in EXPECTED if name.startswith(("discrete", "continuous"))]
 
 
 @pytest.mark.parametrize("literal", [False, True])
-@pytest.mark.parametrize("name", DISCRETE)
+@pytest.mark.parametrize("name", SMALL)
 def test_small_cases(name, literal):
     schedule = plantc.solve(CASES / name, gap=0, literal=literal)
     assert schedule.status == "optimal"
@@ -30,7 +26,7 @@ def test_laboratory_cases(name):
 
 @pytest.mark.parametrize("model", sorted(ROOT.glob("models/*.yaml")), ids=lambda path: path.stem)
 def test_every_example_solves_and_verifies(model):
-    assert plantc.solve(model, "out", time_limit=1).runs
+    assert plantc.solve(model, "out", time_limit=0.2).runs
     assert plantc.verify(model, "out/schedule.json") == []
     assert plantc.verify(model, "out/schedule.csv") == []
 
@@ -46,9 +42,9 @@ def test_examples_hold_the_data_of_the_thesis(model, case):
             for name, steps in plant.recipes.items()
         }
         units = {name: (unit.machines, unit.capacity) for name, unit in plant.units.items()}
-        return routes, units, plant.orders, plant.horizon, plant.objective
+        return routes, units, plant.orders, plant.horizon, plant.objective, plant.rolling
 
-    original = plantc.load(CASES / f"thesis/{case}.yaml", overrides=["rolling=null"])
+    original = plantc.load(CASES / f"thesis/{case}.yaml")
     assert facts(plantc.load(ROOT / f"models/{model}.yaml")) == facts(original)
 
 

@@ -1,14 +1,14 @@
 """Tiny plants whose optimum can be seen by reasoning. Each runs reduced and literal."""
 
 import pytest
-from helpers import column_names, file_optimum, loads_of, plant
+from helpers import column_names, file_optimum, loads_of, matrix_of, plant
 
 import plantc
 from plantc.files.bundle import write_model
-from plantc.formulation.build import build_model
-from plantc.formulation.discrete import RULES
-from plantc.formulation.window import Arrival, Busy, Window
+from plantc.formulation.discrete.model import RULES
+from plantc.formulation.window import Busy, Window
 from plantc.plant.durations import TICKS_PER_MINUTE as MINUTE
+from plantc.plant.work import Portion
 
 
 @pytest.fixture(params=[False, True], ids=["reduced", "literal"])
@@ -78,12 +78,12 @@ def test_busy_machines_start_nothing(optimum):
 
 def test_busy_machines_and_material_from_an_earlier_window(literal):
     # The points are 100, 130 and 160. One machine is held until 131, so runs are 1 + 1 + 2.
-    data = plantc.load(plant({"oven": {"machines": 2, "capacity": 1, "time": 30}}))
+    data = plant({"oven": {"machines": 2, "capacity": 1, "time": 30}})
     window = Window(
-        100 * MINUTE, 160 * MINUTE, (Arrival(0, 1, 0, 5),), (Busy("oven", 1, 131 * MINUTE),)
+        100 * MINUTE, 160 * MINUTE, (Portion(0, 0, 1, 5),), (Busy("oven", 1, 131 * MINUTE),)
     )
     with open("model.mps", "wb") as file:  # noqa: PTH123
-        write_model(file, build_model(data, window, literal, 1000).matrix, "model.mps")
+        write_model(file, matrix_of(data, literal, window), "model.mps")
     assert file_optimum("model.mps") == -4
 
 

@@ -1,7 +1,7 @@
 """Model files, and the faults that other tools' writers have shipped."""
 
+import json
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +17,7 @@ from plantc.files import text
 from plantc.files.bundle import write_model
 from plantc.files.matrix import Matrix
 from plantc.files.names import label
-from plantc.formulation.algebra import add_rows, dimension, sparse_model, summed, to_matrix
+from plantc.formulation.algebra import along, sparse_model, summed
 
 INF = np.inf
 
@@ -95,10 +95,18 @@ def test_a_negated_zero_is_written_as_zero(format):
     assert not re.search(r"- ?0\s", written(awkward_matrix()[0], format).read_text())
 
 
-def test_an_objective_constant_stays_out_of_the_file(format):
-    matrix, _ = awkward_matrix()
-    plain = written(matrix, format).read_bytes()
-    assert written(replace(matrix, constant=100.0), format).read_bytes() == plain
+def test_an_objective_with_a_constant(format, optimum):
+    # One run of five scores (20 - 5) / 10 + (2 * 100 - 50) / 400, where two items are left waiting.
+    objective = {"throughput": "count", "makespan": "waiting_quantity"}
+    objective["ranges"] = {"throughput": [10, 20], "makespan": [50, 450]}
+    data = plant(
+        {"oven": {"capacity": 5, "time": 100}}, orders=[{"quantity": 7}], objective=objective
+    )
+    bundle = plantc.compile(data, format=format)
+    manifest = json.loads((bundle.folder / "manifest.json").read_text())
+    found = manifest["sign"] * manifest["scale"] * optimum(bundle.model_file) + manifest["constant"]
+    assert found == pytest.approx(1.875)
+    assert plantc.solve(data).objective == pytest.approx(1.875)
 
 
 @pytest.mark.parametrize("literal", [False, True])
@@ -158,14 +166,13 @@ def test_lp_lines_stay_short():
 
 def rows_of(right):
     """Three rows, `<= right`, of which the last has no column."""
-    names = pl.Series("name", ["due(a17)", "due(a18)", "due(a19)"])
     with sparse_model() as model:
-        x = model.add_variables(0, 1, coords=[dimension("column", 2)], name="x")
-        left = summed(x, np.array([0, 1]), dimension("slot", 3))
-        add_rows(model, "due", (left, "<=", np.array(right, dtype=float)), names)
-        model.add_objective(x.sum())
-        columns = {"x": pl.DataFrame({"name": ["x(0)", "x(1)"]})}
-        return to_matrix(model, columns, {"due": names.to_frame()}).rows["name"].to_list()
+        columns = model.dimension("column", pl.DataFrame({"label": ["0", "1"]}))
+        orders = model.dimension("order", pl.DataFrame({"label": ["a17", "a18", "a19"]}))
+        x = model.add_columns("x", [columns], 1)
+        model.add_rows("due", (summed(x, np.array([0, 1]), orders), "<=", along(orders, right)))
+        model.linopy.add_objective(x.sum())
+        return model.matrix().rows["name"].to_list()
 
 
 def test_an_infinite_right_side_or_no_column_gives_no_row():

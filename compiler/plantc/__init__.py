@@ -10,11 +10,13 @@ from plantc.errors import InputError, NoScheduleError, PlantcError, PlantcWarnin
 from plantc.version import __version__
 
 if TYPE_CHECKING:
+    from plantc.api.advancing import advance
     from plantc.api.compiling import compile
     from plantc.api.reading import read
     from plantc.api.sizing import diff, stats
-    from plantc.api.solving import solve
+    from plantc.api.solving import installed_solvers, pareto, solve
     from plantc.api.starting import init
+    from plantc.api.submitting import cancel, status, submit
     from plantc.api.verifying import verify
     from plantc.files.bundle import Bundle
     from plantc.plant.diagnostics import PlantError
@@ -23,40 +25,30 @@ if TYPE_CHECKING:
     from plantc.schedule.schema import Schedule
 
 __all__ = [
-    "Bundle",
-    "InputError",
-    "NoScheduleError",
-    "Plant",
-    "PlantError",
-    "PlantcError",
-    "PlantcWarning",
-    "Schedule",
-    "SolverError",
-    "__version__",
-    "compile",
-    "diff",
-    "init",
-    "load",
-    "read",
-    "solve",
-    "stats",
-    "verify",
-]
+    "Bundle", "InputError", "NoScheduleError", "Plant", "PlantError", "PlantcError", "PlantcWarning",
+    "Schedule", "SolverError", "__version__", "advance", "cancel", "compile", "diff", "init",
+    "installed_solvers", "load", "pareto", "read", "solve", "stats", "status", "submit", "verify",
+]  # fmt: skip
 
 # Each name is imported on first use, so that a command pays only for what it needs.
 _HOMES = {
-    "Bundle": "files.bundle",
-    "Plant": "plant.schema",
-    "PlantError": "plant.diagnostics",
-    "Schedule": "schedule.schema",
-    "compile": "api.compiling",
-    "diff": "api.sizing",
-    "init": "api.starting",
-    "load": "plant.loading",
-    "read": "api.reading",
-    "solve": "api.solving",
-    "stats": "api.sizing",
-    "verify": "api.verifying",
+    name: module
+    for module, names in {
+        "api.advancing": "advance",
+        "api.compiling": "compile",
+        "api.reading": "read",
+        "api.sizing": "diff stats",
+        "api.solving": "installed_solvers pareto solve",
+        "api.starting": "init",
+        "api.submitting": "cancel status submit",
+        "api.verifying": "verify",
+        "files.bundle": "Bundle",
+        "plant.diagnostics": "PlantError",
+        "plant.loading": "load",
+        "plant.schema": "Plant",
+        "schedule.schema": "Schedule",
+    }.items()
+    for name in names.split()
 }
 
 if not TYPE_CHECKING:

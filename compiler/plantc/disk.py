@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import glob
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -57,6 +58,8 @@ def writing_together(folder: Path) -> Iterator[Callable[[str], BinaryIO]]:
             def create(name: str) -> BinaryIO:
                 if (folder / name).is_dir():
                     raise InputError(f"{folder / name}: cannot be written: it is a folder.")
+                for stale in folder.glob(f".{glob.escape(name)}.????????.part"):
+                    stale.unlink(missing_ok=True)  # left by a process that was killed
                 draft = folder / f".{name}.{os.urandom(4).hex()}.part"
                 drafts[draft] = folder / name
                 return opened.enter_context(draft.open("xb"))

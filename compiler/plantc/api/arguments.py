@@ -3,14 +3,17 @@
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 from plantc.disk import PathLike
 from plantc.errors import InputError
 from plantc.plant.loading import load
 from plantc.plant.schema import Plant
+from plantc.plant.values import read_count, read_gap, read_seconds
 
 PlantLike = Plant | PathLike | Mapping[str, Any]
+Format = Literal["mps", "lp"]
+Points = int | Literal["all"]
 
 T = TypeVar("T")
 
@@ -33,3 +36,19 @@ def checked(name: str, value: Any, read: Callable[[Any], T]) -> T:
         return read(value)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def with_solver_settings(plant: Plant, name: str | None = None, **given: Any) -> Plant:
+    """The plant with the `time_limit`, `gap` and `threads` that are not None in place of its own."""
+    readers = {"time_limit": read_seconds, "gap": read_gap, "threads": read_count}
+    changes: dict[str, Any] = {
+        key: checked(key, value, readers[key]) for key, value in given.items() if value is not None
+    }
+    changes |= {"name": name} if name else {}
+    return plant.model_copy(update={"solver": plant.solver.model_copy(update=changes)})
+
+
+def read_points(value: Any) -> Points:
+    if value != "all" and (value := read_count(value)) < 2:
+        raise ValueError("a front has two ends. Give 2 or more, or all.")
+    return cast(Points, value)

@@ -1,70 +1,76 @@
 """`compile`: from a plant to a bundle."""
 
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Literal, cast
+from typing import cast
 
-from plantc.api.arguments import PlantLike, as_plant, output_folder
+from plantc.api.arguments import (
+    Format,
+    PlantLike,
+    Points,
+    as_plant,
+    checked,
+    output_folder,
+    read_points,
+    with_solver_settings,
+)
+from plantc.api.verifying import valid_runs
 from plantc.defaults import MAX_COLUMNS
 from plantc.disk import PathLike
-from plantc.errors import InputError
-from plantc.files.bundle import Bundle, write_bundle
-from plantc.files.manifest import ModelFile
-from plantc.files.matrix import Matrix
-from plantc.formulation.build import build_model
-from plantc.formulation.grids import make_grids
-from plantc.formulation.window import first_window
+from plantc.files.bundle import Bundle
+from plantc.files.manifest import ModelFile, Options
 from plantc.plant.schema import Plant
-from plantc.schedule.codec import Codec
-from plantc.schedule.dispatch import dispatch
-from plantc.schedule.stock import Plan
-from plantc.solvers.starts import miplib_start
+from plantc.plant.values import read_choice, read_count
+from plantc.schedule.figures import plan_of
+from plantc.schedule.schema import Schedule
+from plantc.solvers.catalog import SOLVERS
+from plantc.strategy.bundling import build, write_job
+from plantc.strategy.job import Job
 
 
 def compile(
     plant: PlantLike,
     out: PathLike | None = None,
     *,
-    format: Literal["mps", "lp"] = "mps",
+    format: Format = "mps",
     gzip: bool = False,
     literal: bool = False,
+    relax_loads: bool = False,
+    start: Schedule | PathLike | None = None,
+    solver: str | None = None,
+    pareto: Points | None = None,
     max_columns: int = MAX_COLUMNS,
 ) -> Bundle:
-    """Write the plant's model, and all that `read` needs, into `out` (default: `out/<name>`).
+    """Write the plant's first model, and all that `read` needs, into `out` (default: `out/<name>`).
 
-    `literal` turns every reduction off. A model of more than `max_columns` is refused.
+    `literal` turns every reduction off. `relax_loads` leaves it to `read` to make the loads whole.
+    `start` is a valid schedule for solvers to begin from. `solver` gets its own kind of start file.
+    `pareto` makes the job that of finding so many points of the front.
     """
-    if format not in ("mps", "lp"):
-        raise InputError(f"format: {format!r} is not known. Give mps or lp.")
-    plant = as_plant(plant)
-    name = cast(ModelFile, f"model.{format}{'.gz' if gzip else ''}")
-    return compile_into(output_folder(plant, out), plant, name, literal, max_columns).bundle
+    if solver is not None:
+        checked("solver", solver, lambda name: read_choice(name, tuple(SOLVERS)))
+    plant = with_solver_settings(as_plant(plant), solver)
+    job = begin_job(plant, literal, relax_loads, start, pareto, max_columns)
+    return write_job(output_folder(plant, out), job, build(job), model_file(format, gzip))
 
 
-@dataclass(frozen=True)
-class Compiled:
-    bundle: Bundle
-    matrix: Matrix
-    codec: Codec
-    start: Plan
+def model_file(format: str, gzip: bool = False) -> ModelFile:
+    checked("format", format, lambda name: read_choice(name, ("mps", "lp")))
+    return cast(ModelFile, f"model.{format}{'.gz' if gzip else ''}")
 
 
-def compile_into(
-    folder: Path, plant: Plant, model_file: ModelFile, literal: bool, max_columns: int
-) -> Compiled:
-    window = first_window(plant)
-    model = build_model(plant, window, literal, max_columns)
-    matrix = model.matrix
-    codec = Codec(plant, window, model.pools, matrix.index)
-    start = dispatch(plant, window, make_grids(plant, window))
-    values = codec.encode(start)
-    bundle = write_bundle(
-        folder,
-        plant,
-        matrix,
-        model.pools,
-        model_file=model_file,
+def begin_job(
+    plant: Plant,
+    literal: bool,
+    relax_loads: bool = False,
+    start: Schedule | PathLike | None = None,
+    pareto: Points | None = None,
+    max_columns: int = MAX_COLUMNS,
+) -> Job:
+    options = Options(
         literal=literal,
-        start=miplib_start(matrix.columns["name"], values, float((matrix.cost * values).sum())),
+        relax_loads=relax_loads and plant.quantities == "integer",
+        pareto=None if pareto is None else checked("points", pareto, read_points),
+        max_columns=checked("max_columns", max_columns, read_count),
     )
-    return Compiled(bundle, matrix, codec, start)
+    return Job.begin(
+        plant, options, None if start is None else plan_of(plant, valid_runs(plant, start))
+    )

@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from plantc.api.arguments import PlantLike, as_plant
+from plantc.api.compiling import begin_job
 from plantc.defaults import MAX_COLUMNS
 from plantc.errors import InputError
 from plantc.files.bundle import MANIFEST, read_manifest, read_plant
 from plantc.files.diff import Diff, differing_inputs
-from plantc.files.stats import Stats, measure, measure_file
-from plantc.formulation.build import build_model
-from plantc.formulation.window import first_window
+from plantc.files.reader import read_matrix
+from plantc.files.stats import Stats, measure
 from plantc.plant.loading import dump, load
 from plantc.plant.schema import Plant
+from plantc.strategy.bundling import build
 
 
 def stats(source: PlantLike, *, literal: bool = False, max_columns: int = MAX_COLUMNS) -> Stats:
@@ -65,10 +66,12 @@ def _side(
     """The size, and the inputs that gave it, if they are known."""
     if not isinstance(source, Plant | Mapping) and _is_compiled(path := Path(source)):
         if _is_model_file(path):
-            return measure_file(path), None
+            return measure(read_matrix(path)), None
         folder = _folder(path)
         manifest = read_manifest(folder)
-        return manifest.stats, dump(read_plant(folder, manifest)) | {"literal": manifest.literal}
+        return manifest.stats, dump(read_plant(folder, manifest)) | {
+            "literal": manifest.options.literal
+        }
     plant = as_plant(source)
-    model = build_model(plant, first_window(plant), literal, max_columns)
-    return measure(model.matrix), dump(plant) | {"literal": literal}
+    problem = build(begin_job(plant, literal, max_columns=max_columns))
+    return measure(problem.matrix), dump(plant) | {"literal": literal}

@@ -1,62 +1,98 @@
-"""`solve`: from a plant to a schedule."""
+"""`solve` and `pareto`: from a plant to schedules."""
 
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import TypedDict, Unpack
 
-from plantc.api.arguments import PlantLike, as_plant, checked, output_folder
-from plantc.api.compiling import compile_into
+from plantc.api.arguments import (
+    Format,
+    PlantLike,
+    Points,
+    as_plant,
+    output_folder,
+    with_solver_settings,
+)
+from plantc.api.compiling import begin_job, model_file
 from plantc.defaults import MAX_COLUMNS
 from plantc.disk import PathLike
-from plantc.errors import PlantcWarning, SolverError
-from plantc.plant.values import read_count, read_gap, read_seconds
-from plantc.schedule.assembly import make_runs, make_schedule
 from plantc.schedule.schema import Schedule
-from plantc.schedule.storage import write_schedule
-from plantc.solvers.embedded import Highs
-from plantc.strategy.staged import Progress, StagedSolve
+from plantc.solvers.catalog import SOLVERS
+from plantc.solvers.outside import check_installed, has_package, program_of
+from plantc.solvers.settings import checked_options, choose_solver, user_settings
+from plantc.strategy.job import Finished
+from plantc.strategy.progress import Progress
+from plantc.strategy.running import resumed, run_job
 
 
-def solve(
+class Solving(TypedDict, total=False):
+    """The keywords of `solve` and `pareto`. Those of the plant's `solver` section win over it."""
+
+    solver: str | None  # a name that `installed_solvers` lists
+    command: str | None  # a template, for any other solver
+    options: Mapping[str, object] | None  # passed through to the solver
+    time_limit: float | str | None  # wall-clock seconds a window, from when its model is built
+    gap: float | str | None
+    threads: int | None
+    format: Format
+    literal: bool
+    relax_loads: bool
+    start: Schedule | PathLike | None
+    restart: bool  # begin again, even if `out` holds this job unfinished
+    max_columns: int
+    progress: Callable[[Progress], None] | None
+
+
+def solve(plant: PlantLike, out: PathLike | None = None, **settings: Unpack[Solving]) -> Schedule:
+    """Compile into `out`, solve, and write the schedule there. Ctrl-C keeps the best so far."""
+    return _run(plant, out, None, settings).schedule
+
+
+def pareto(
     plant: PlantLike,
     out: PathLike | None = None,
     *,
-    solver: str | None = None,
-    time_limit: float | str | None = None,
-    gap: float | str | None = None,
-    threads: int | None = None,
-    literal: bool = False,
-    max_columns: int = MAX_COLUMNS,
-    progress: Callable[[Progress], None] | None = None,
-) -> Schedule:
-    """Compile into `out`, solve, and write the schedule there.
+    points: Points = "all",
+    **settings: Unpack[Solving],
+) -> list[Schedule]:
+    """The schedules of the Pareto front, or `points` of them, from least makespan to most throughput.
 
-    The solver's settings win over the plant's. `time_limit` is wall-clock seconds from when the
-    model is built. Ctrl-C ends the search and keeps the best schedule.
+    The time limit is for each solve.
     """
-    plant = as_plant(plant)
-    given = [
-        ("name", solver, read_solver),
-        ("time_limit", time_limit, read_seconds),
-        ("gap", gap, read_gap),
-        ("threads", threads, read_count),
-    ]
-    changes = {key: checked(key, value, read) for key, value, read in given if value is not None}
-    plant = plant.model_copy(update={"solver": plant.solver.model_copy(update=changes)})
+    finished = _run(plant, out, points, settings)
+    return list(finished.front or [finished.schedule])
+
+
+def _run(
+    source: PlantLike, out: PathLike | None, points: Points | None, given: Solving
+) -> Finished:
+    for key in given.keys() - Solving.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {key!r}")
+    plant = as_plant(source)
+    solver = choose_solver(given.get("solver") or plant.solver.name, given.get("command"))
+    limits = {key: given.get(key) for key in ("time_limit", "gap", "threads")}
+    plant = with_solver_settings(plant, solver.name if solver.program else None, **limits)
+    model, options = model_file(given.get("format", "mps")), checked_options(given.get("options"))
+    check_installed(solver)
+    job = begin_job(
+        plant,
+        given.get("literal", False),
+        given.get("relax_loads", False) and solver is not SOLVERS["highs"],  # which always stages
+        given.get("start"),
+        points,
+        given.get("max_columns", MAX_COLUMNS),
+    )
     folder = output_folder(plant, out)
-    with Highs() as highs:
-        compiled = compile_into(folder, plant, "model.mps", literal, max_columns)
-        search = StagedSolve(highs, compiled.matrix, compiled.codec, plant.solver, progress)
-        outcome = search.run(compiled.start)
-    if isinstance(outcome.cut_short_by, SolverError):
-        raise outcome.cut_short_by
-    if outcome.cut_short_by:
-        warnings.warn("Interrupted. The best schedule so far is kept.", PlantcWarning, stacklevel=2)
-    schedule = make_schedule(plant, make_runs(plant, outcome.plan), outcome.bound, outcome.proven)
-    write_schedule(schedule, folder)
-    return schedule
+    job = job if given.get("restart") else resumed(job, folder)
+    return run_job(job, folder, model, solver, options, given.get("progress"))
 
 
-def read_solver(name):
-    if name != "highs":
-        raise ValueError("x")
-    return name
+def installed_solvers() -> dict[str, str | None]:
+    """How `solve` would run each solver that it knows, or None for one that is not installed."""
+    found = {
+        name: program_of(solver)
+        or (f"Python package {solver.package}" if has_package(solver) else None)
+        for name, solver in SOLVERS.items()
+    }
+    found["highs"] = "embedded"
+    return found | {
+        name: text for name, text in user_settings("commands").items() if name not in found
+    }

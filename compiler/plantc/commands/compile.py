@@ -1,38 +1,42 @@
-import shlex
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 from typer import Option
 
 import plantc
-from plantc.commands.options import (
-    DEFAULT_PLANT,
-    LiteralModel,
-    MaxColumns,
-    Out,
-    Overrides,
-    PlantFile,
-)
+from plantc.commands import options as o
+from plantc.commands.output import print_bundle
 from plantc.defaults import MAX_COLUMNS
-from plantc.report.tables import stats_tables
 
 
 def compile(
-    file: PlantFile = DEFAULT_PLANT,
-    out: Out = None,
-    format: Annotated[Literal["mps", "lp"], Option(help="The model file's format.")] = "mps",
+    file: o.PlantFile = o.DEFAULT_PLANT,
+    out: o.Out = None,
+    format: o.ModelFormat = "mps",
     gzip: Annotated[bool, Option("--gzip", help="Compress the model file.")] = False,
-    literal: LiteralModel = False,
-    overrides: Overrides = None,
-    max_columns: MaxColumns = MAX_COLUMNS,
+    literal: o.LiteralModel = False,
+    relax_loads: o.RelaxLoads = False,
+    start: o.StartFrom = None,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="Write this solver's start, and print its command.")
+    ] = None,
+    pareto: Annotated[
+        str | None, Option(metavar="N|all", help="Begin the models that find the Pareto front.")
+    ] = None,
+    overrides: o.Overrides = None,
+    max_columns: o.MaxColumns = MAX_COLUMNS,
 ) -> None:
     """Write the plant's model for any solver, in a bundle that `read` takes."""
-    plant = plantc.load(file, overrides=overrides or ())
+    points: Any = pareto
     bundle = plantc.compile(
-        plant, out, format=format, gzip=gzip, literal=literal, max_columns=max_columns
+        plantc.load(file, overrides=overrides or ()),
+        out,
+        format=format,
+        gzip=gzip,
+        literal=literal,
+        relax_loads=relax_loads,
+        start=start,
+        solver=solver,
+        pareto=points,
+        max_columns=max_columns,
     )
-    print(stats_tables(bundle.stats)[0].as_text())
-    folder, solution = str(bundle.folder), str(bundle.folder / "model.sol")
-    start = ["--read_solution_file", str(bundle.folder / "start.mst")]
-    print(f"\nWrote {bundle.model_file}. Solve it, and read the answer back:")
-    print(" ", shlex.join(["highs", str(bundle.model_file), *start, "--solution_file", solution]))
-    print(" ", shlex.join(["plantc", "read", folder, solution]))
+    print_bundle(bundle, "Wrote")

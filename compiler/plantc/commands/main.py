@@ -6,23 +6,32 @@ import io
 import signal
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
+from plantc.commands.advance import advance
 from plantc.commands.check import check
+from plantc.commands.cluster import cancel, status, submit
 from plantc.commands.compile import compile
 from plantc.commands.diff import diff
 from plantc.commands.init import init
 from plantc.commands.output import tell
 from plantc.commands.read import read
-from plantc.commands.solve import solve
+from plantc.commands.solve import pareto, solve
+from plantc.commands.solvers import solvers
 from plantc.commands.stats import stats
 from plantc.commands.verify import verify
 from plantc.errors import PlantcError, PlantcWarning
 from plantc.version import __version__
 
-COMMANDS = [init, check, compile, read, solve, verify, stats, diff]
+COMMANDS: dict[str, list[Callable[..., Any]]] = {
+    "Plants": [init, check, advance],
+    "Schedules": [solve, pareto, verify],
+    "Models": [compile, read, stats, diff, solvers],
+    "Slurm": [submit, status, cancel],
+}
 
 _SETTINGS: dict[str, Any] = {
     "add_completion": False,
@@ -47,8 +56,9 @@ def _about(
 
 def make_app() -> typer.Typer:
     app = typer.Typer(callback=_about, no_args_is_help=True, **_SETTINGS)
-    for command in COMMANDS:
-        app.command()(command)
+    for panel, commands in COMMANDS.items():
+        for command in commands:
+            app.command(rich_help_panel=panel)(command)
     return app
 
 
@@ -92,5 +102,5 @@ def _prepare_process() -> None:
     # collector runs seldom, and not at all on the way out.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
-    # xarray imports Dask, if it can, only to see that its arrays are not Dask's. No command uses it.
+    # xarray imports Dask, if it can, just to see that no array is Dask's. No command uses it.
     sys.modules["dask"] = None  # type: ignore[assignment]

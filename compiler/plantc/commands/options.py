@@ -1,7 +1,7 @@
 """Arguments and flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -23,3 +23,49 @@ MaxColumns = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Markdown = Annotated[bool, Option("--markdown", help="Print Markdown tables.")]
+BundleFolders = Annotated[
+    list[Path], Argument(metavar="DIR...", help="Folders that `compile` wrote.")
+]
+ModelFormat = Annotated[Literal["mps", "lp"], Option("--format", help="The model file's format.")]
+RelaxLoads = Annotated[
+    bool,
+    Option("--relax-loads", help="Let the solver use fractional loads, which plantc makes whole."),
+]
+StartFrom = Annotated[
+    Path | None, Option("--start", metavar="SCHEDULE", help="A valid schedule to begin from.")
+]
+Restart = Annotated[bool, Option("--restart", help="Begin again, even if the job is unfinished.")]
+
+_SOLVER: dict[str, Any] = {"rich_help_panel": "Solver"}
+SolverName = Annotated[
+    str | None,
+    Option(
+        "--solver", metavar="NAME", help="See `plantc solvers`.", show_default="highs", **_SOLVER
+    ),
+]
+SolverCommand = Annotated[
+    str | None,
+    Option(
+        "--solver-command",
+        metavar="TEMPLATE",
+        help="Any other solver, like 'mysolver {model} {solution}'.",
+        **_SOLVER,
+    ),
+]
+SolverOptions = Annotated[
+    list[str] | None,
+    Option("--option", metavar="KEY=VALUE", help="Passed through to the solver.", **_SOLVER),
+]
+TimeLimit = Annotated[
+    str | None,
+    Option("--time-limit", metavar="SECONDS", help="Wall-clock time for each window.", **_SOLVER),
+]
+Gap = Annotated[
+    str | None, Option("--gap", metavar="G", help="Stop at this gap, like 0.01 or 1%.", **_SOLVER)
+]
+Threads = Annotated[int | None, Option("--threads", metavar="N", help="For the solver.", **_SOLVER)]
+
+
+def as_mapping(options: list[str] | None) -> dict[str, str]:
+    """`--option KEY=VALUE`, or `--option KEY` for a solver's switch."""
+    return {key: value for key, _, value in (option.partition("=") for option in options or ())}

@@ -9,11 +9,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from plantc.errors import InputError
-from plantc.report.tables import Table, figure, percent, schedule_summary
+from plantc.report.tables import (
+    Table,
+    figure,
+    percent,
+    period_table,
+    schedule_summary,
+    stats_tables,
+)
 
 if TYPE_CHECKING:
+    from plantc.files.bundle import Bundle
     from plantc.schedule.schema import Schedule
-    from plantc.strategy.staged import Progress
+    from plantc.strategy.progress import Progress
 
 
 def tell(message: str) -> None:
@@ -30,36 +38,62 @@ def print_tables(tables: list[Table], data: Any, as_json: bool, as_markdown: boo
 
 
 def print_schedule(schedule: "Schedule", folder: Path) -> None:
+    if schedule.periods:
+        print(period_table(schedule.periods).as_text(), end="\n\n")
     print(schedule_summary(schedule))
     print(f"\nWrote {folder / 'schedule.json'} and schedule.csv")
 
 
+def print_bundle(bundle: "Bundle", wrote: str) -> None:
+    """Its size, and the commands that solve it."""
+    print(stats_tables(bundle.stats)[0].as_text())
+    print(f"\n{wrote} {bundle.model_file} ({bundle.goal}). Solve it, and read the answer back:")
+    for command in bundle.commands:
+        print(f"  {command}")
+
+
 @contextmanager
 def live_progress() -> Iterator[Callable[["Progress"], None]]:
-    """On a terminal, one line that changes. In a log, a new line when there is news."""
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.text import Text
-
-        with Console(stderr=True).status("Building the model") as status:
-            yield lambda progress: status.update(Text(_progress_line(progress)))
+    """On a terminal, a bar over the periods and one line that changes. In a log, a line at news."""
+    if not sys.stderr.isatty():
+        yield _Log().show
         return
-    last: tuple[float, Progress] | None = None
+    from rich import progress as bars
+    from rich.console import Console
 
-    def log(progress: "Progress") -> None:
-        nonlocal last
-        if last and last[1].stage == progress.stage:
-            changed = (last[1].objective, last[1].bound) != (progress.objective, progress.bound)
-            if time.monotonic() < last[0] + (1 if changed else 30):
+    line = bars.TextColumn("{task.description}", markup=False)
+    columns = bars.BarColumn(bar_width=12), bars.TimeElapsedColumn(), line
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Building the model", total=None)
+
+        def show(now: "Progress") -> None:
+            total = now.periods if now.periods != 1 else None
+            bar.update(task, description=_describe(now), total=total, completed=now.period - 1)
+
+        yield show
+
+
+class _Log:
+    def __init__(self) -> None:
+        self._last: Progress | None = None
+        self._when = 0.0
+
+    def show(self, now: "Progress") -> None:
+        if (last := self._last) and (last.period, last.goal) == (now.period, now.goal):
+            changed = (last.stage, last.objective, last.bound) != (
+                now.stage,
+                now.objective,
+                now.bound,
+            )
+            if time.monotonic() < self._when + (1 if changed else 30):
                 return
-        last = time.monotonic(), progress
-        tell(_progress_line(progress))
-
-    yield log
+        self._last, self._when = now, time.monotonic()
+        tell(f"{now.seconds:6.1f} s  {_describe(now)}")
 
 
-def _progress_line(progress: "Progress") -> str:
+def _describe(now: "Progress") -> str:
+    period = "" if now.periods == 1 else f"period {now.period}/{now.periods or 'all'}  "
     return (
-        f"{progress.seconds:6.1f} s  {progress.stage:<5}  incumbent {figure(progress.objective)}  "
-        f"bound {figure(progress.bound)}  gap {percent(progress.gap)}"
+        f"{period}{now.goal} ({now.stage})  incumbent {figure(now.objective)}  "
+        f"bound {figure(now.bound)}  gap {percent(now.gap)}"
     )

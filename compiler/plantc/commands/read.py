@@ -5,11 +5,15 @@ from typer import Argument
 
 import plantc
 from plantc.commands.options import BundleFolder
-from plantc.commands.output import print_schedule
+from plantc.commands.output import print_bundle, print_schedule
 
 
 def read(
     folder: BundleFolder, solution: Annotated[Path, Argument(help="The solver's solution file.")]
 ) -> None:
-    """Turn a solver's solution file into a checked schedule."""
-    print_schedule(plantc.read(folder, solution), folder)
+    """Turn a solver's solution file into a checked schedule, or into the job's next model."""
+    result = plantc.read(folder, solution)
+    if isinstance(result, plantc.Bundle):
+        print_bundle(result, "Recorded the solution, and wrote the next model to")
+    else:
+        print_schedule(result, folder)

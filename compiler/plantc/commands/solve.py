@@ -1,50 +1,80 @@
-from typing import Annotated
+"""`solve` and `pareto`, which take the same flags."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
 
 from typer import Option
 
 import plantc
-from plantc.commands.options import (
-    DEFAULT_PLANT,
-    LiteralModel,
-    MaxColumns,
-    Out,
-    Overrides,
-    PlantFile,
-)
-from plantc.commands.output import live_progress, print_schedule
+from plantc.commands import options as o
+from plantc.commands.output import live_progress, print_schedule, print_tables, tell
 from plantc.defaults import MAX_COLUMNS
+from plantc.report.tables import front_table
 
 
 def solve(
-    file: PlantFile = DEFAULT_PLANT,
-    out: Out = None,
-    solver: Annotated[str | None, Option(metavar="NAME", show_default="highs")] = None,
-    time_limit: Annotated[
-        str | None, Option(metavar="SECONDS", help="Stop by then, on the wall clock.")
-    ] = None,
-    gap: Annotated[
-        str | None, Option(metavar="G", help="Stop at this relative gap, like 0.01 or 1%.")
-    ] = None,
-    threads: Annotated[int | None, Option(metavar="N", help="Threads for the solver.")] = None,
-    literal: LiteralModel = False,
-    overrides: Overrides = None,
-    max_columns: MaxColumns = MAX_COLUMNS,
+    file: o.PlantFile = o.DEFAULT_PLANT,
+    out: o.Out = None,
+    solver: o.SolverName = None,
+    time_limit: o.TimeLimit = None,
+    gap: o.Gap = None,
+    threads: o.Threads = None,
+    options: o.SolverOptions = None,
+    command: o.SolverCommand = None,
+    format: o.ModelFormat = "mps",
+    literal: o.LiteralModel = False,
+    relax_loads: o.RelaxLoads = False,
+    start: o.StartFrom = None,
+    restart: o.Restart = False,
+    overrides: o.Overrides = None,
+    max_columns: o.MaxColumns = MAX_COLUMNS,
 ) -> None:
     """Compile, solve and write the checked schedule. Ctrl-C keeps the best one found."""
+    print_schedule(*_call(plantc.solve, **locals()))
+
+
+def pareto(
+    file: o.PlantFile = o.DEFAULT_PLANT,
+    out: o.Out = None,
+    points: Annotated[str, Option(metavar="N|all", help="How many points to find.")] = "all",
+    solver: o.SolverName = None,
+    time_limit: o.TimeLimit = None,
+    gap: o.Gap = None,
+    threads: o.Threads = None,
+    options: o.SolverOptions = None,
+    command: o.SolverCommand = None,
+    literal: o.LiteralModel = False,
+    relax_loads: o.RelaxLoads = False,
+    restart: o.Restart = False,
+    overrides: o.Overrides = None,
+    max_columns: o.MaxColumns = MAX_COLUMNS,
+    as_json: o.Json = False,
+    as_markdown: o.Markdown = False,
+) -> None:
+    """List the schedules that no other beats in both throughput and makespan."""
+    flags = {key: value for key, value in locals().items() if not key.startswith("as_")}
+    front, folder = _call(plantc.pareto, **flags)
+    from plantc.schedule.storage import front_listing
+
+    print_tables([front_table(front)], front_listing(front), as_json, as_markdown)
+    tell(f"The schedules are in {folder / 'front'}, and their compromise is in {folder}.")
+
+
+def _call(
+    function: Callable[..., Any],
+    file: Path,
+    out: Path | None,
+    overrides: list[str] | None,
+    options: list[str] | None,
+    **flags: Any,
+) -> tuple[Any, Path]:
+    """The other flags have the names of the function's keywords."""
     from plantc.api.arguments import output_folder
 
     plant = plantc.load(file, overrides=overrides or ())
     folder = output_folder(plant, out)
     with live_progress() as progress:
-        schedule = plantc.solve(
-            plant,
-            folder,
-            solver=solver,
-            time_limit=time_limit,
-            gap=gap,
-            threads=threads,
-            literal=literal,
-            max_columns=max_columns,
-            progress=progress,
-        )
-    print_schedule(schedule, folder)
+        return function(
+            plant, folder, options=o.as_mapping(options), progress=progress, **flags
+        ), folder

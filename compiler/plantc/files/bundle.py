@@ -4,10 +4,10 @@ import gzip
 import hashlib
 import io
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO, get_args
+from typing import Any, BinaryIO, get_args
 
 import polars as pl
 from pydantic import ValidationError
@@ -19,13 +19,12 @@ from plantc.files.manifest import BUNDLE_FORMAT, Manifest, ModelFile
 from plantc.files.matrix import Matrix
 from plantc.files.mps import mps_chunks
 from plantc.files.stats import Stats, measure
-from plantc.plant.loading import dump, restore
+from plantc.plant.loading import restore
 from plantc.plant.schema import Plant
 from plantc.version import __version__
 
 MANIFEST = "manifest.json"
 INDEX = "index.parquet"
-START = "start.mst"
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,9 @@ class Bundle:
     """A compiled model on disk."""
 
     folder: Path
+    commands: tuple[
+        str, ...
+    ]  # for a shell: the one that solves it, and the one that reads the answer
     _manifest: Manifest
 
     @property
@@ -43,6 +45,11 @@ class Bundle:
     def stats(self) -> Stats:
         return self._manifest.stats
 
+    @property
+    def goal(self) -> str:
+        """What the model is for, in words."""
+        return self._manifest.goal
+
     def __fspath__(self) -> str:
         return str(self.folder)
 
@@ -52,39 +59,44 @@ class Bundle:
 
 def write_bundle(
     folder: Path,
-    plant: Plant,
     matrix: Matrix,
-    pools: list[tuple[int, ...]],
-    *,
-    model_file: ModelFile,
-    literal: bool,
-    start: Iterable[bytes],
-) -> Bundle:
+    beside: Mapping[str, Iterable[bytes]],
+    outdated: Iterable[str],
+    **described: Any,
+) -> Manifest:
+    """Write the model, the files `beside` it and its manifest, which has the keys `described`.
+
+    Files named in `outdated` are removed if they were written for another model.
+    """
     earlier = _earlier_manifest(folder)
     index = io.BytesIO()
     matrix.index.write_parquet(index, compression="lz4", statistics=False)
+    checksum = hashlib.sha256(index.getbuffer()).hexdigest()
     manifest = Manifest(
-        plantc=__version__,
-        model=model_file,
-        literal=literal,
-        sign=-1 if matrix.sign < 0 else 1,
-        constant=matrix.constant,
-        index_sha256=hashlib.sha256(index.getbuffer()).hexdigest(),
-        stats=measure(matrix),
-        pools=[list(orders) for orders in pools],
-        plant=dump(plant),
+        plantc=__version__, index_sha256=checksum, stats=measure(matrix), **described
     )
     with writing_together(folder) as create:
-        write_model(create(model_file), matrix, model_file)
-        create(START).writelines(start)
+        write_model(create(manifest.model), matrix, manifest.model)
+        for name, chunks in beside.items():
+            create(name).writelines(chunks)
         create(INDEX).write(index.getbuffer())
-        create(MANIFEST).write(manifest.model_dump_json(indent=1).encode() + b"\n")
+        create(MANIFEST).write(text := _as_json(manifest))
     # A model of other inputs, left in another format, could be solved by mistake.
-    same_model = ("plantc", "literal", "plant")
-    if earlier and any(earlier.get(key) != getattr(manifest, key) for key in same_model):
-        for name in set(get_args(ModelFile)) - {model_file}:
+    if earlier and earlier | {"model": manifest.model} != json.loads(text):
+        for name in {*get_args(ModelFile), *outdated} - {manifest.model, *beside}:
             (folder / name).unlink(missing_ok=True)
-    return Bundle(folder, manifest)
+    return manifest
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    with writing_together(folder) as create:
+        create(MANIFEST).write(_as_json(manifest))
+
+
+def _as_json(manifest: Manifest) -> bytes:
+    """One key a line: the figures stay readable, and a long order book stays small."""
+    lines = (manifest.model_dump_json(include={key})[1:-1] for key in Manifest.model_fields)
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
 def write_model(file: BinaryIO, matrix: Matrix, name: str) -> None:
@@ -128,18 +140,23 @@ def read_manifest(folder: Path) -> Manifest:
         return Manifest.model_validate(data)
     except ValidationError as error:
         first = error.errors()[0]
-        cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+        raise damaged(folder, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
     except (ValueError, RecursionError) as error:
-        cause = str(error)
-    raise InputError(f"{path}: this manifest is damaged ({cause}). Compile the plant again.")
+        raise damaged(folder, str(error)) from None
+
+
+def damaged(folder: Path, cause: str) -> InputError:
+    return InputError(f"{folder / MANIFEST}: it is damaged ({cause}). Compile the plant again.")
 
 
 def read_plant(folder: Path, manifest: Manifest) -> Plant:
-    plant = restore(manifest.plant, str(folder / MANIFEST))
-    if any(order >= len(plant.orders) for pool in manifest.pools for order in pool):
-        raise InputError(
-            f"{folder / MANIFEST}: its pools name orders that its plant lacks. Compile the plant again."
-        )
+    plant, job = restore(manifest.plant, str(folder / MANIFEST)), manifest.job
+    steps = [len(plant.recipes[order.recipe]) for order in plant.orders]
+    plans = [job.past, job.given_start or [], *(solved.plan for solved in job.solves)]
+    named = {(start.order, start.step) for plan in plans for start in plan}
+    named |= {(order, 1) for pool in manifest.pools for order in pool}
+    if not all(0 <= order < len(steps) and 1 <= step <= steps[order] for order, step in named):
+        raise damaged(folder, "it names orders or steps that its plant lacks")
     return plant
 
 

@@ -16,9 +16,7 @@ Families = dict[str, pl.DataFrame]
 
 @dataclass(frozen=True)
 class Matrix:
-    """The plant's own objective is `sign * (cost @ x) + constant`."""
-
-    columns: pl.DataFrame  # name, family, unit, mode, tick, pool, step
+    columns: pl.DataFrame  # name, family, and of unit, mode, pool, step, tick, instant what applies
     rows: pl.DataFrame  # name, family, unit
     cost: NDArray[np.float64]
     lower: NDArray[np.float64]
@@ -27,13 +25,11 @@ class Matrix:
     entries: "csr_array"
     sense: NDArray[np.str_]  # "<", "=" or ">"
     right: NDArray[np.float64]
-    sign: int = 1
-    constant: float = 0.0
 
     @property
     def index(self) -> pl.DataFrame:
         """All that is needed to make sense of a solution."""
-        return self.columns.with_columns(whole=self.whole)
+        return self.columns.with_columns(whole=self.whole, cost=self.cost)
 
 
 def join_families(families: Families) -> pl.DataFrame:
@@ -43,7 +39,7 @@ def join_families(families: Families) -> pl.DataFrame:
 
 
 def empty_matrix() -> Matrix:
-    """The model of a window with no work in it. Some solvers refuse a file with no column or row."""
+    """The model of a window with no work. Some solvers refuse a file with no column or row."""
     from scipy.sparse import csr_array
 
     text = dict.fromkeys(["name", "unit", "mode"], pl.String)
@@ -61,5 +57,4 @@ def empty_matrix() -> Matrix:
         entries=csr_array(np.ones((1, 1))),
         sense=np.array(["="]),
         right=zero,
-        sign=-1,
     )

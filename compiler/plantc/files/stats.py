@@ -1,13 +1,9 @@
 """A model's size: in all, by family and by unit."""
 
-from pathlib import Path
-
 import numpy as np
 import polars as pl
 from pydantic import BaseModel, ConfigDict
 
-from plantc.disk import read_bytes
-from plantc.errors import InputError
 from plantc.files.matrix import Matrix
 
 MEASURES = ("columns", "integers", "rows", "nonzeros")
@@ -32,34 +28,8 @@ class Stats(Size):
 
 
 def measure(matrix: Matrix) -> Stats:
-    return _tally(matrix.index, matrix.rows.with_columns(nonzeros=np.diff(matrix.entries.indptr)))
-
-
-def measure_file(path: Path) -> Stats:
-    """The size of any MPS or LP file. Families come from the names; units are not known."""
-    import highspy
-
-    highs = highspy.Highs()
-    highs.silent()
-    if not path.is_file():
-        read_bytes(path)  # raises, with the cause
-    if highs.readModel(str(path)) == highspy.HighsStatus.kError or not highs.getNumCol():
-        raise InputError(f"{path}: this cannot be read as an MPS or LP model. Is it complete?")
-    model = highs.getLp()
-    whole = np.array(model.integrality_ or np.zeros(model.num_col_), dtype=int) > 0
-    nonzeros = np.bincount(np.array(model.a_matrix_.index_, dtype=int), minlength=model.num_row_)
-
-    def described(names: list[str]) -> pl.DataFrame:
-        family = pl.Series(names, dtype=pl.String).str.extract(r"^(\w+)[(\[]").fill_null("other")
-        return pl.DataFrame({"family": family}).with_columns(unit=pl.lit(None, pl.String))
-
-    return _tally(
-        described(model.col_names_).with_columns(whole=whole),
-        described(model.row_names_).with_columns(nonzeros=nonzeros),
-    )
-
-
-def _tally(columns: pl.DataFrame, rows: pl.DataFrame) -> Stats:
+    columns = matrix.index
+    rows = matrix.rows.with_columns(nonzeros=np.diff(matrix.entries.indptr))
     keys = ["family", "unit"]
     groups = [
         columns.group_by(keys, maintain_order=True).agg(

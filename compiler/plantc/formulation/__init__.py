@@ -1,1 +1,1 @@
-"""From a window of a plant to a matrix. Only `algebra` and `discrete` import linopy and xarray."""
+"""From a window of a plant to a matrix. linopy is imported only when a model is built."""

@@ -1,36 +1,50 @@
 """Building a window's model."""
 
 import gc
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from plantc.files.matrix import Matrix, empty_matrix
-from plantc.formulation.index import describe
-from plantc.formulation.layout import make_layout
-from plantc.formulation.limits import check_size
+from plantc.formulation.discrete.layout import make_layout
+from plantc.formulation.goal import Goal
+from plantc.formulation.limits import check_continuous_size, check_discrete_size
+from plantc.formulation.stages import make_work
 from plantc.formulation.window import Window
 from plantc.plant.schema import Plant
 
 
 @dataclass(frozen=True)
-class Model:
+class Built:
     matrix: Matrix
     pools: list[tuple[int, ...]]  # the orders of each pool, by position in `plant.orders`
 
 
-def build_model(plant: Plant, window: Window, literal: bool, max_columns: int) -> Model:
-    layout = make_layout(plant, window, literal)
-    check_size(layout, max_columns)
-    pools = [pool.orders for pool in layout.pools]
-    if not len(layout.stage_slots):
-        return Model(empty_matrix(), pools)
-    with ThreadPoolExecutor(1) as pool:
-        # Importing linopy takes longer than most models take to build. So it waits until here,
-        # and the names are made meanwhile.
-        described = pool.submit(describe, layout)
-        from plantc.formulation.discrete import formulate
+def build_model(
+    plant: Plant, window: Window, goal: Goal, events: int | None, literal: bool, max_columns: int
+) -> Built:
+    """The continuous-time model with `events` instants, or without them the discrete one."""
+    work = make_work(plant, window, goal, literal)
+    pools = [pool.orders for pool in work.pools]
+    if not window.has_work:
+        return Built(empty_matrix(), pools)
+    if events:
+        check_continuous_size(work, events, max_columns)
+    else:
+        layout = make_layout(work)
+        check_discrete_size(layout, max_columns)
 
-        matrix = formulate(layout, *described.result())
+    # Importing linopy takes longer than most models take to build, so it waits until here.
+    from plantc.formulation.algebra import sparse_model
+    from plantc.formulation.continuous import compact
+    from plantc.formulation.continuous import literal as thesis
+    from plantc.formulation.discrete import model as discrete
+
+    with sparse_model() as model:
+        if events:
+            (thesis if literal else compact).formulate(model, work, events)
+        else:
+            discrete.formulate(model, layout)
+        matrix = model.matrix()
     if len(matrix.cost) > 1_000_000:
+        del model
         gc.collect()  # a linopy model refers to itself, so only the collector frees its arrays
-    return Model(matrix, pools)
+    return Built(matrix, pools)

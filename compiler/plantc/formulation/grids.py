@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from math import gcd
 
 import numpy as np
-from numpy.typing import NDArray
 
-from plantc.formulation.window import Window
+from plantc.formulation.arrays import Ints
+from plantc.formulation.window import Window, time_step
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant, Unit
-
-Ints = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -41,9 +39,16 @@ class Grids:
         return min(tick + (self.start - tick) % int(self.spacing[unit]), self.end)
 
 
-def make_grids(plant: Plant, window: Window) -> Grids:
-    spacing = np.array([_spacing(plant, unit) for unit in plant.units.values()])
-    return Grids(window.start, window.end, spacing, 1 - (window.start - window.end) // spacing)
+def make_grids(plant: Plant, window: Window, events: int | None = None) -> Grids:
+    """The plant's grids, or with `events` one shared grid of at most that many points."""
+    start, end = window.start, window.end
+    if events is None:
+        spacing = np.array([_spacing(plant, unit) for unit in plant.units.values()])
+    else:
+        step = time_step(plant, window)
+        spacing = np.full(len(plant.units), -((start - end) // (step * max(1, events - 1))) * step)
+        start = end if events == 1 else start
+    return Grids(start, end, spacing, 1 - (start - end) // spacing)
 
 
 def _spacing(plant: Plant, unit: Unit) -> int:

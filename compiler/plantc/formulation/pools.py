@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from plantc.files.names import label
+from plantc.formulation.goal import Goal
 from plantc.formulation.window import Window
+from plantc.plant.durations import TICKS_PER_MINUTE, ticks
 from plantc.plant.schema import Plant
 
 
@@ -12,30 +14,33 @@ class Pool:
     label: str  # its part of a column's name
     recipe: str
     priority: float
+    age: float  # minutes since its release, at the window's start; 0 where the goal ignores it
     orders: tuple[int, ...]  # positions in `plant.orders`
 
 
-def make_pools(plant: Plant, window: Window, literal: bool) -> list[Pool]:
-    """One pool for each recipe and priority, which is all that throughput can tell apart.
+def make_pools(plant: Plant, window: Window, goal: Goal, literal: bool) -> list[Pool]:
+    """Pool the orders that the goal cannot tell apart.
 
-    Release and entry step only decide where a pool's items arrive. The literal model keeps each
-    order to itself.
+    Throughput sees only recipe and priority: release and entry step just decide where a pool's
+    items arrive. `waiting_quantity` sees age too. The other makespan objectives count orders.
     """
+
+    def kind(i: int) -> tuple[str, float, float]:
+        order = plant.orders[i]
+        age = max(0, window.start - ticks(order.since)) if goal.needs_makespan else 0
+        return order.recipe, order.priority, age / TICKS_PER_MINUTE
+
     present = sorted({arrival.order for arrival in window.arrivals})
-    if literal:
-        orders = ((i, plant.orders[i]) for i in present)
-        return [Pool(label(o.id), o.recipe, o.priority, (i,)) for i, o in orders]
-    members: dict[tuple[str, float], list[int]] = {}
+    if literal or (goal.needs_makespan and plant.objective.makespan != "waiting_quantity"):
+        return [Pool(label(plant.orders[i].id), *kind(i), (i,)) for i in present]
+    members: dict[tuple[str, float, float], list[int]] = {}
     for i in present:
-        members.setdefault((plant.orders[i].recipe, plant.orders[i].priority), []).append(i)
+        members.setdefault(kind(i), []).append(i)
     # Sorted, so that the model does not depend on the order of the order book.
-    return [
-        Pool(_pool_label(recipe, priority), recipe, priority, tuple(orders))
-        for (recipe, priority), orders in sorted(members.items())
-    ]
+    return [Pool(_label(*key), *key, tuple(orders)) for key, orders in sorted(members.items())]
 
 
-def _pool_label(recipe: str, priority: float) -> str:
-    if priority == 1:
-        return label(recipe)
-    return f"{label(recipe)},p{f'{priority!r}'.replace('-', '_')}"
+def _label(recipe: str, priority: float, age: float) -> str:
+    marks = [f"p{priority!r}"] * (priority != 1) + [f"a{age!r}".removesuffix(".0")] * (age != 0)
+    mark = ",".join(marks).replace("-", "_")
+    return ",".join(filter(None, [label(recipe), mark if len(mark) < 28 else label(mark)]))

@@ -1,26 +1,20 @@
 """One horizon's problem. All times here are ticks since the plant's minute 0."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from math import ceil, gcd
 from typing import NamedTuple
 
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
-
-
-class Arrival(NamedTuple):
-    """Items that wait at a step from `tick` on."""
-
-    order: int  # position in `plant.orders`
-    step: int
-    tick: int
-    quantity: float
+from plantc.plant.work import Periods, Plan, Portion, step_ticks, supplies
 
 
 class Busy(NamedTuple):
-    """A machine that is still on a run from before the window."""
+    """Machines that are still on runs from before the window."""
 
     unit: str
-    machine: int
+    machines: int
     until: int
 
 
@@ -28,15 +22,70 @@ class Busy(NamedTuple):
 class Window:
     start: int
     end: int
-    arrivals: tuple[Arrival, ...]
+    arrivals: tuple[Portion, ...]  # what waits at the start, is on its way, or is released later
     busy: tuple[Busy, ...] = ()
 
+    @property
+    def has_work(self) -> bool:
+        return any(arrival.tick <= self.end for arrival in self.arrivals)
 
-def first_window(plant: Plant) -> Window:
-    """The plant's horizon. An order released at or after its end is no part of it."""
-    end = ticks(plant.horizon.length)
-    arrivals = (
-        Arrival(i, order.step, ticks(order.release), order.quantity)
-        for i, order in enumerate(plant.orders)
+
+def make_window(plant: Plant, period: int = 0, past: Plan | None = None) -> Window:
+    """The window of `period`, as the runs of earlier ones leave the plant."""
+    periods = Periods.of(plant)
+    start, known_until = periods.start(period), periods.end(period)
+    arrivals = tuple(
+        portion
+        for portion in unstarted(plant, past or [], start)
+        if ticks(plant.orders[portion.order].release) < known_until
     )
-    return Window(0, end, tuple(arrival for arrival in arrivals if arrival.tick < end))
+    return Window(start, start + periods.length, arrivals, _busy(plant, past or [], start))
+
+
+def unstarted(plant: Plant, past: Plan, now: int) -> list[Portion]:
+    """Every item that has yet to begin its last step: where it waits now, or where it is bound."""
+    times, orders = step_ticks(plant), plant.orders
+    amounts: dict[tuple[int, int, int], float] = defaultdict(float)
+    for tick, order, step, quantity in supplies(plant):
+        amounts[max(tick, now), order, step] += quantity
+    for tick, order, step, quantity in past:
+        amounts[now, order, step] -= quantity
+        amounts[max(tick + times[orders[order].recipe][step - 1], now), order, step + 1] += quantity
+    return [
+        Portion(tick, order, step, round(quantity, 10))
+        for (tick, order, step), quantity in sorted(amounts.items())
+        if step <= len(times[orders[order].recipe])
+        and quantity > 2e-8 + 1e-14 * orders[order].quantity
+    ]
+
+
+def machines_for(quantity: float, capacity: float) -> int:
+    """The fewest machines that hold `quantity`. Float dust does not ask for one more."""
+    return max(1, ceil((quantity * (1 - 1e-13) - 1e-8) / capacity))
+
+
+def _busy(plant: Plant, past: Plan, now: int) -> tuple[Busy, ...]:
+    times = step_ticks(plant)
+    loads: dict[tuple[str, str, int], float] = defaultdict(float)
+    for tick, order, number, quantity in past:
+        recipe = plant.orders[order].recipe
+        if (until := tick + times[recipe][number - 1]) > now:
+            step = plant.recipes[recipe][number - 1]
+            loads[step.unit, step.mode, until] += quantity
+    busy = [Busy(run.unit, 1, ticks(run.until)) for run in plant.running if ticks(run.until) > now]
+    busy += [
+        Busy(unit, machines_for(quantity, plant.units[unit].capacity), until)
+        for (unit, _, until), quantity in loads.items()
+    ]
+    return tuple(sorted(busy))
+
+
+def time_step(plant: Plant, window: Window) -> int:
+    """The longest time that divides every time that matters. Instants need lie on nothing finer."""
+    moments = [window.end, *(a.tick for a in window.arrivals), *(b.until for b in window.busy)]
+    recipes = {plant.orders[arrival.order].recipe for arrival in window.arrivals}
+    times = step_ticks(plant)
+    return gcd(
+        *(moment - window.start for moment in moments if window.start < moment <= window.end),
+        *(time for recipe in recipes for time in times[recipe]),
+    )

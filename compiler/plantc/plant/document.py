@@ -16,7 +16,7 @@ MOST_VALUES = 20_000_000  # counting an alias as all that it stands for
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _SYNTAX_MENDS = {
-    "cannot start any token": "Indent with spaces, not tabs, and quote text that begins with a sign.",
+    "cannot start any token": "Indent with spaces, not tabs; quote text that begins with a sign.",
     "tab character": "Indent with spaces, not tabs.",
     "mapping values are not allowed": "Check the indentation, and quote text that holds ': '.",
     "expected ',' or": "Look for a missing comma or an unclosed bracket.",

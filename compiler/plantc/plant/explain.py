@@ -7,28 +7,42 @@ from pydantic import ValidationError
 
 from plantc.errors import nearest, suggest
 from plantc.plant.diagnostics import Finding, KeyPath
-from plantc.plant.schema import Facility, Horizon, Objective, Order, Plant, Section, Solver, Unit
+from plantc.plant.schema import (
+    Facility,
+    Horizon,
+    Objective,
+    Order,
+    Plant,
+    Ranges,
+    Rolling,
+    Running,
+    RunningLoad,
+    Section,
+    Solver,
+    Unit,
+)
 
-_WHERE: dict[type[Section], str] = {
-    Plant: "at the top level",
-    Facility: "under 'facility'",
-    Unit: "in a unit",
-    Order: "in an order",
-    Horizon: "under 'horizon'",
-    Objective: "under 'objective'",
-    Solver: "under 'solver'",
+# Where each kind of section stands. `*` is any name or position.
+_SECTIONS: dict[tuple[str, ...], type[Section]] = {
+    (): Plant,
+    ("facility",): Facility,
+    ("facility", "units", "*"): Unit,
+    ("orders", "*"): Order,
+    ("running", "*"): Running,
+    ("running", "*", "loads", "*"): RunningLoad,
+    ("horizon",): Horizon,
+    ("objective",): Objective,
+    ("objective", "ranges"): Ranges,
+    ("rolling",): Rolling,
+    ("solver",): Solver,
 }
 
 # Things that a plant may well have and the model cannot honour. Each is refused by name, so that
 # it does not pass for a spelling mistake.
 _UNSUPPORTED: dict[type[Section], dict[str, str]] = {
-    Plant: {"rolling": "a rolling horizon"},
     Facility: {"shifts": "shifts"},
     Unit: {"shifts": "shifts", "down": "downtime", "min_load": "minimum loads"},
     Order: {"due": "due dates", "deadline": "deadlines"},
-    Horizon: {"events": "continuous time"},
-    Objective: {"makespan": "makespan objectives"}
-    | dict.fromkeys(["method", "favour", "preference"], "two objectives"),
 }
 
 
@@ -49,8 +63,6 @@ def explain(invalid: ValidationError) -> Iterator[Finding]:
                 about = _holder(path).model_fields[str(path[-1])].description or ""
                 mend = f"Add it: {about[:1].lower()}{about[1:]}"
                 yield Finding(path[:-1], f"{path[-1]!r} is missing. {mend}", about_key=True)
-        elif path == ("horizon", "time") and given == "continuous":
-            yield Finding(path, _unsupported("continuous time"))
         elif kind == "value_error":
             about_key = path[-1] == "[key]"
             yield Finding(path[:-1] if about_key else path, str(error["ctx"]["error"]), about_key)
@@ -69,7 +81,11 @@ def _unknown_key(path: KeyPath) -> str:
     key, section = str(path[-1]), _holder(path)
     if feature := _UNSUPPORTED.get(section, {}).get(key):
         return _unsupported(feature)
-    homes = [where for other, where in _WHERE.items() if key in other.model_fields]
+    homes = [
+        f"under {'.'.join(where)}" if where else "at the top level"
+        for where, other in _SECTIONS.items()
+        if key in other.model_fields
+    ]
     if homes and not _meant_key(path):
         return f"unknown key here. It belongs {' or '.join(homes)}: check its indentation."
     return f"unknown key. {suggest(key, section.model_fields, 'keys')}"
@@ -99,19 +115,11 @@ def _example(path: KeyPath) -> str:
 
 def _section(path: KeyPath) -> type[Section] | None:
     """The kind of section that stands at `path`, if one does."""
-    match path:
-        case ("facility", "units", _):
-            return Unit
-        case ("orders", int()):
-            return Order
-        case ("facility",):
-            return Facility
-        case ("horizon",):
-            return Horizon
-        case ("objective",):
-            return Objective
-        case ("solver",):
-            return Solver
+    for where, section in _SECTIONS.items():
+        if len(where) == len(path) and all(
+            w in ("*", key) for w, key in zip(where, path, strict=True)
+        ):
+            return section
     return None
 
 

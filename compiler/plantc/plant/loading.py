@@ -11,9 +11,10 @@ from plantc.plant import document
 from plantc.plant.diagnostics import Finding, Place, PlantError, Problem, format_path
 from plantc.plant.explain import explain
 from plantc.plant.overrides import with_value
-from plantc.plant.references import check_orders, check_units, spell_out_recipes
+from plantc.plant.references import check_orders, check_settings, check_units, spell_out_recipes
 from plantc.plant.schema import PLANT_FORMAT, Plant
 from plantc.plant.values import read_count
+from plantc.plant.work_checks import check_work_in_progress
 
 Overrides = Mapping[str, Any] | Iterable[str]
 
@@ -33,9 +34,12 @@ def load(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> 
     return _validate(tree, overrides, Place(str(path), 1, 1), name, problems)
 
 
-def dump(plant: Plant) -> dict[str, Any]:
-    """The plant with every default filled in, as plain data that `load` reads back."""
-    return plant.model_dump(mode="json", exclude_none=True)
+def dump(plant: Plant, defaults: bool = True) -> dict[str, Any]:
+    """The plant as plain data that `load` reads back, with or without the keys at their default."""
+    data = plant.model_dump(mode="json", exclude_none=True, exclude_defaults=not defaults)
+    if not defaults and "events" in data["horizon"]:
+        data["horizon"]["time"] = plant.horizon.time
+    return {"format": PLANT_FORMAT, "name": plant.name} | data
 
 
 def restore(data: dict[str, Any], source: str) -> Plant:
@@ -67,14 +71,14 @@ def _validate(
     if newer := _newer_format(data):
         raise report([newer])  # its other keys may mean things that this release cannot judge
     recipes, findings = spell_out_recipes(data)
-    findings += [*check_units(data), *check_orders(data)]
+    findings += [*check_units(data), *check_orders(data), *check_settings(data)]
     if recipes is not None:
         data["recipes"] = recipes
     try:
         plant = Plant.model_validate(data)
     except ValidationError as invalid:
         raise report([*findings, *explain(invalid)]) from None
-    if problems or findings:
+    if (findings := findings or list(check_work_in_progress(plant))) or problems:
         raise report(findings)
     return plant
 

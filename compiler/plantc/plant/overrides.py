@@ -35,12 +35,12 @@ def with_value(tree: Any, key: str, value: Any, place: Place) -> Any:
     name = _longest_name(key, list(table)) or re.split(r"\.|\[(?=\d+\])", key)[0]
     rest = key[len(name) :].removeprefix(".")
     changed = with_value(table.get(name, Null()), rest, value, place)
-    if isinstance(changed, Null) and name in table:
-        del table[name]
-    elif rest and name in table:
+    if rest and name in table:
         table[name] = changed
     else:
         table.put(name, changed, place, place)
+    if isinstance(changed, Null) and name in tree:
+        del table[name]
     return table
 
 

@@ -124,6 +124,24 @@ def check_orders(tree: dict[str, Any]) -> Iterator[Finding]:
                 yield Finding(("orders", i, "step"), message)
 
 
+def check_settings(tree: dict[str, Any]) -> Iterator[Finding]:
+    """Keys that would have no effect as they stand."""
+    horizon, objective = tree.get("horizon"), tree.get("objective")
+    if isinstance(horizon, dict) and _given(horizon, "events") and not _given(horizon, "time"):
+        message = "only continuous time has events. Add 'time: continuous', or remove this."
+        yield Finding(("horizon", "events"), message)
+    if not isinstance(objective, dict):
+        return
+    method = objective["method"] if _given(objective, "method") else "compromise"
+    if not (_given(objective, "throughput") and _given(objective, "makespan")):
+        for key in ["method"] * (method != "compromise") + ["ranges"] * _given(objective, "ranges"):
+            message = "this is for two objectives. Give both 'throughput' and 'makespan'."
+            yield Finding(("objective", key), message)
+    elif _given(objective, "ranges") and method != "compromise":
+        message = "only 'method: compromise' takes ranges; the others find them. Remove this."
+        yield Finding(("objective", "ranges"), message)
+
+
 def _check_whole(
     tree: dict[str, Any], section: dict[str, Any], path: KeyPath, key: str
 ) -> Iterator[Finding]:

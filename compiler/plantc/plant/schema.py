@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema, model_validator
 
@@ -12,11 +12,15 @@ from plantc.plant.values import (
     ClockTime,
     Count,
     Duration,
+    Events,
     Gap,
     Grid,
     GridText,
     Name,
+    Periods,
+    Range,
     Seconds,
+    Share,
     Time,
     Weight,
     one_of,
@@ -26,16 +30,21 @@ PLANT_FORMAT = 1
 DEFAULT_MODE = "default"
 
 Throughput = Literal["count", "position", "position_squared", "share", "work"]
+Makespan = Literal["waiting_steps", "open_steps", "waiting_quantity"]
+Method = Literal["compromise", "mod_epsilon", "compromise_epsilon", "lexicographic"]
+Side = Literal["throughput", "makespan"]
+Quantities = Literal["integer", "continuous"]
+TimeModel = Literal["discrete", "continuous"]
+# A plant may name a solver, but never a command or an option: it may come from anybody.
+SolverName = Literal["highs", "cbc", "glpk", "scip", "gurobi", "cplex", "xpress", "copt"]
 
-_NAME_KEYS = frozenset({"id", "recipe", "name", "unit", "mode"})
+_NAME_KEYS = frozenset({"id", "recipe", "name", "unit", "mode", "order"})
 
 
 class Section(BaseModel):
     """A mapping in the plant file: frozen, and with no room for an unknown key."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -45,23 +54,26 @@ class Section(BaseModel):
         return {
             key: value
             for key, value in given.items()
-            if not isinstance(value, Null) or (value and key in _NAME_KEYS)
+            if not isinstance(value, Null)
+            or (value and key in _NAME_KEYS)
+            or key not in cls.model_fields
         }
 
 
 class Unit(Section):
     """A group of identical machines."""
 
-    machines: Count = 1
-    """How many machines the unit has."""
-    capacity: Amount
-    """The most that one machine holds in one run."""
-    time: Duration | None = None
-    """How long a run takes, if the unit has one mode. That mode is named `default`."""
-    modes: Annotated[dict[Name, Duration], Field(min_length=1)] | None = None
-    """Each mode's name and how long its run takes. Give this or `time`."""
-    grid: GridText | None = None
-    """The unit's own grid, in place of the horizon's."""
+    machines: Count = Field(1, description="How many machines the unit has.")
+    capacity: Amount = Field(description="The most that one machine holds in one run.")
+    time: Duration | None = Field(
+        None, description="How long a run takes, if the unit has one mode, named `default`."
+    )
+    modes: Annotated[dict[Name, Duration], Field(min_length=1)] | None = Field(
+        None, description="Each mode's name and how long its run takes. Give this or `time`."
+    )
+    grid: GridText | None = Field(
+        None, description="The unit's own grid, in place of the horizon's."
+    )
 
     @cached_property
     def mode_times(self) -> dict[str, Fraction]:
@@ -71,8 +83,7 @@ class Unit(Section):
 class Facility(Section):
     """The plant's equipment."""
 
-    units: Annotated[dict[Name, Unit], Field(min_length=1)]
-    """The units, by name."""
+    units: dict[Name, Unit] = Field(min_length=1, description="The units, by name.")
 
 
 class Step(Section):
@@ -109,49 +120,125 @@ Recipe = Annotated[tuple[Annotated[Step, _STEP_FORMS], ...], Field(min_length=1)
 class Order(Section):
     """A quantity of items that all follow one recipe."""
 
-    id: Name
-    """The order's name. No two are the same."""
-    recipe: Name
-    """The recipe that its items follow."""
-    quantity: Amount
-    """How many items, or how much material."""
-    step: Count = 1
-    """The step at which it enters, counted from 1."""
-    release: Time = Fraction(0)
-    """When it reaches that step."""
-    priority: Weight = 1
-    """What its items count for in the objective."""
+    id: Name = Field(description="The order's name. No two are the same.")
+    recipe: Name = Field(description="The recipe that its items follow.")
+    quantity: Amount = Field(description="How many items, or how much material.")
+    step: Count = Field(1, description="The step at which it enters, counted from 1.")
+    release: Time = Field(Fraction(0), description="When it reaches that step.")
+    priority: Weight = Field(1, description="What its items count for in the objective.")
+    waiting: dict[Count, Amount] | None = Field(
+        None, description="Parts of the quantity that wait at other steps, like `{2: 40, 3: 20}`."
+    )
+    age: Time | None = Field(None, description="How long before minute 0 it was released.")
+
+    @property
+    def since(self) -> Fraction:
+        """When its makespan begins, which may be before minute 0."""
+        return -self.age if self.age else self.release
+
+
+class RunningLoad(Section):
+    """Items in a run under way."""
+
+    order: Name = Field(description="The order's id. These items are part of its quantity.")
+    step: Count = Field(description="The step that they are on.")
+    quantity: Amount = Field(description="How many of them there are.")
+
+
+class Running(Section):
+    """A run that is under way at minute 0."""
+
+    unit: Name = Field(description="The unit that it is on.")
+    machine: Count = Field(1, description="The machine, counted from 1.")
+    until: Duration = Field(description="When the run ends.")
+    loads: tuple[RunningLoad, ...] = Field(
+        (), description="What it holds, each as `{order, step, quantity}`."
+    )
 
 
 class Horizon(Section):
     """The time to be scheduled."""
 
-    length: Duration
-    """Runs may start from 0 to this time, both included. They may end later."""
-    grid: GridText = Grid(uniform=False, spacing=Fraction(60))
-    """The times at which runs may start: `UD<minutes>` or `NUD<minutes>`."""
-    time: Annotated[Literal["discrete"], one_of("discrete")] = "discrete"
-    """The time model."""
+    length: Duration = Field(
+        description="Runs may start from 0 to this time, both included. They may end later."
+    )
+    grid: GridText = Field(
+        Grid(uniform=False, spacing=Fraction(60)),
+        description="The times at which runs may start: `UD<minutes>` or `NUD<minutes>`.",
+    )
+    time: Annotated[TimeModel, one_of(TimeModel)] = Field(
+        "discrete",
+        description="Whether runs start on the grid, or at instants that the solver places.",
+    )
+    events: Events | None = Field(
+        None, description="In continuous time, the number of instants, or `auto` (the default)."
+    )
+
+
+class Ranges(Section):
+    """The two objectives' values at the ends of their trade-off."""
+
+    throughput: Range = Field(description="The lowest and the highest throughput objective.")
+    makespan: Range = Field(description="The lowest and the highest makespan objective.")
 
 
 class Objective(Section):
     """What makes one schedule better than another."""
 
-    throughput: Annotated[Throughput, one_of(*get_args(Throughput))] = "position"
-    """What an item earns for beginning a step. The sum is maximised."""
+    throughput: Annotated[Throughput, one_of(Throughput)] | None = Field(
+        None, description="Maximised. It is `position` if neither objective is given."
+    )
+    makespan: Annotated[Makespan, one_of(Makespan)] | None = Field(None, description="Minimised.")
+    method: Annotated[Method, one_of(Method)] = Field(
+        "compromise", description="With both objectives, how to choose between them."
+    )
+    favour: Annotated[Side, one_of(Side)] = Field(
+        "throughput", description="The side that the methods other than `compromise` lean to."
+    )
+    preference: Share = Field(
+        0.4, description="How far the epsilon methods go from the compromise (0) to that end (1)."
+    )
+    ranges: Ranges | None = Field(
+        None,
+        description="`{throughput: [low, high], makespan: [low, high]}`. "
+        "With them, a compromise is one solve.",
+    )
+
+    @model_validator(mode="after")
+    def _default_to_position(self) -> "Objective":
+        if not (self.throughput or self.makespan):
+            object.__setattr__(self, "throughput", "position")
+        return self
+
+    @property
+    def sides(self) -> list[Side]:
+        both: list[Side] = ["throughput", "makespan"]
+        return [side for side in both if getattr(self, side)]
+
+
+class Rolling(Section):
+    """Scheduling one window after another."""
+
+    periods: Periods = Field(description="How many windows, or `all` to finish every order.")
+    every: Duration | None = Field(
+        None, description="From one window's start to the next. Without it, the horizon's length."
+    )
 
 
 class Solver(Section):
     """How `solve` runs. Its flags win over these."""
 
-    name: Annotated[Literal["highs"], one_of("highs")] = "highs"
-    """The solver."""
-    time_limit: Seconds | None = None
-    """Wall-clock time for solving. A bare number is in seconds."""
-    gap: Gap = 0.0001
-    """Stop once the schedule is proven to be within this fraction of the best."""
-    threads: Count | None = None
-    """How many threads the solver may use. Without it, the solver chooses."""
+    name: Annotated[SolverName, one_of(SolverName)] = Field("highs", description="The solver.")
+    time_limit: Seconds | None = Field(
+        None, description="Wall-clock time for each window. A bare number is in seconds."
+    )
+    gap: Gap = Field(
+        0.0001,
+        description="Stop once the schedule is proven to be within this fraction of the best.",
+    )
+    threads: Count | None = Field(
+        None, description="How many threads the solver may use. Without it, the solver chooses."
+    )
 
 
 class Plant(Section):
@@ -159,28 +246,28 @@ class Plant(Section):
 
     model_config = ConfigDict(json_schema_extra={"patternProperties": {"^x-": {}}})
 
-    format: Count = PLANT_FORMAT
-    """The version of the plant file's format."""
-    name: Name = "plant"
-    """The plant's name. Without it, the file's name less its ending."""
-    start: ClockTime | None = None
-    """The clock time of minute 0. With it, schedules show clock times too."""
-    quantities: Annotated[Literal["integer", "continuous"], one_of("integer", "continuous")] = (
-        "integer"
+    format: Count = Field(PLANT_FORMAT, description="The version of the plant file's format.")
+    name: Name = Field(
+        "plant", description="The plant's name. Without it, the file's name less its ending."
     )
-    """Whole items, or amounts such as kilograms that can be split anywhere."""
-    facility: Facility
-    """The equipment."""
-    recipes: dict[Name, Recipe]
-    """Each recipe's name and its steps in order. A unit may be visited again."""
-    orders: tuple[Order, ...] = ()
-    """The work to be done."""
-    horizon: Horizon
-    """The time to be scheduled, and when runs may start in it."""
-    objective: Objective = Field(default_factory=Objective)
-    """What to optimise."""
-    solver: Solver = Field(default_factory=Solver)
-    """How `solve` runs."""
+    start: ClockTime | None = Field(
+        None, description="The clock time of minute 0. With it, schedules show clock times too."
+    )
+    quantities: Annotated[Quantities, one_of(Quantities)] = Field(
+        "integer", description="Whole items, or amounts such as kilograms that split anywhere."
+    )
+    facility: Facility = Field(description="The equipment.")
+    recipes: dict[Name, Recipe] = Field(
+        description="Each recipe's name and its steps in order. A unit may be visited again."
+    )
+    orders: tuple[Order, ...] = Field((), description="The work to be done.")
+    running: tuple[Running, ...] = Field((), description="The runs under way at minute 0.")
+    horizon: Horizon = Field(description="The time to be scheduled, and when runs may start in it.")
+    objective: Objective = Field(default_factory=Objective, description="What to optimise.")
+    rolling: Rolling | None = Field(
+        None, description="Schedule several windows, one after another."
+    )
+    solver: Solver = Field(default_factory=Solver, description="How `solve` runs.")
 
     @property
     def units(self) -> dict[str, Unit]:

@@ -1,11 +1,11 @@
-"""The kinds of single value in a plant file. Each reads text, and says how to mend it if it can't."""
+"""The kinds of single value in a plant file. Each reads text, or says how to mend it."""
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
@@ -13,6 +13,8 @@ from plantc.errors import suggest
 from plantc.plant.durations import format_duration, parse_duration
 
 LARGEST = 10**12  # beyond this a solver's floats no longer count single items reliably
+
+MOST_PERIODS = 100_000
 
 _NUMBER = re.compile(r"[-+]?([0-9]+(_[0-9]{3})*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _GRID = re.compile(r"(N?UD)\s*(.+)", re.IGNORECASE)
@@ -102,7 +104,7 @@ def _grid(value: Any) -> Grid:
     return Grid(match[1].upper() == "UD", _duration(match[2]))
 
 
-def _clock_time(value: Any) -> datetime:
+def read_clock_time(value: Any) -> datetime:
     text = _text(value, "a date and time").strip()
     try:
         moment = datetime.fromisoformat(re.sub(r"[ T]+(\d:)", r" 0\1", text, count=1))
@@ -113,13 +115,43 @@ def _clock_time(value: Any) -> datetime:
     return moment
 
 
-def one_of(*choices: str) -> BeforeValidator:
-    def check(value: Any) -> str:
-        if (text := _text(value, f"one of: {', '.join(choices)}")) not in choices:
-            raise ValueError(f"{text!r} is not known. {suggest(text, choices)}")
-        return text
+def read_choice(value: Any, choices: tuple[str, ...]) -> str:
+    if (text := _text(value, f"one of: {', '.join(choices)}")) not in choices:
+        raise ValueError(f"{text!r} is not known. {suggest(text, choices)}")
+    return text
 
-    return BeforeValidator(check)
+
+def one_of(literal: Any) -> BeforeValidator:
+    return BeforeValidator(lambda value: read_choice(value, get_args(literal)))
+
+
+def _count_or(word: str, most: int) -> BeforeValidator:
+    def read(value: Any) -> int | str:
+        if value == word:
+            return word
+        try:
+            if (count := read_count(value)) <= most:
+                return count
+        except ValueError:
+            pass
+        raise ValueError(f"give a whole number from 1 to {most:,}, or {word}.")
+
+    return BeforeValidator(read)
+
+
+def _share(value: Any) -> float:
+    if (share := read_number(value)) > 1:
+        raise ValueError(f"{value} is more than 1. Give a number from 0 to 1.")
+    return share
+
+
+def _range(value: Any) -> tuple[float, float]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise ValueError("give the lowest and the highest value, like [47, 55].")
+    low, high = map(read_number, value)
+    if low >= high:
+        raise ValueError("the second value must be higher. With no range, leave 'ranges' out.")
+    return low, high
 
 
 def _as(write: Callable[[Any], Any]) -> PlainSerializer:
@@ -145,4 +177,8 @@ Time = Annotated[
 GridText = Annotated[
     Grid, PlainValidator(_grid), _as(str), _schema("string", pattern="^[Nn]?[Uu][Dd].")
 ]
-ClockTime = Annotated[datetime, BeforeValidator(_clock_time), _schema("string")]
+ClockTime = Annotated[datetime, BeforeValidator(read_clock_time), _schema("string")]
+Share = Annotated[float, BeforeValidator(_share), _schema("number", minimum=0, maximum=1)]
+Range = Annotated[tuple[float, float], BeforeValidator(_range)]
+Events = Annotated[int | Literal["auto"], _count_or("auto", 1000)]
+Periods = Annotated[int | Literal["all"], _count_or("all", MOST_PERIODS)]

@@ -1,15 +1,27 @@
-"""Filling the Jinja2 templates."""
+"""Filling Jinja2 templates: plantc's own by name, or a user's by path."""
 
+import shlex
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
+from plantc.disk import read_text
+from plantc.errors import InputError
 
-def render(template: str, **values: Any) -> str:
+
+def render(template: str | Path, **values: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("plantc.report"),
         undefined=jinja2.StrictUndefined,
         keep_trailing_newline=True,
         trim_blocks=True,
     )
-    return environment.get_template(template).render(values)
+    environment.filters["quote"] = lambda value: shlex.quote(str(value))
+    if isinstance(template, str):
+        return environment.get_template(template).render(values)
+    try:
+        return environment.from_string(read_text(template)).render(values)
+    except (jinja2.TemplateError, TypeError, ValueError, ArithmeticError) as error:
+        line = f":{error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
+        raise InputError(f"{template}{line}: {error}. It may use: {', '.join(values)}.") from None

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ from rich.cells import cell_len
 if TYPE_CHECKING:
     from plantc.files.diff import Change, Diff
     from plantc.files.stats import Size, Stats
-    from plantc.schedule.schema import Schedule
+    from plantc.schedule.schema import Kpis, Period, Schedule
 
 _HEADINGS = {"columns": "Columns", "integers": "Integers", "rows": "Rows", "nonzeros": "Non-zeros"}
 _MOST_INPUTS = 40
@@ -107,12 +108,39 @@ def percent(fraction: float | None) -> str:
     return "unknown" if fraction is None else f"{figure(100 * fraction)}%"
 
 
+def _kpi_cells(kpis: "Kpis") -> list[str]:
+    makespan = "" if kpis.average_makespan is None else f"{kpis.average_makespan:,.1f}"
+    return [figure(kpis.throughput), f"{kpis.completed_orders:,}", makespan]
+
+
+def period_table(periods: "Sequence[Period]") -> Table:
+    """Periods in which nothing began its last step are left out of a long table."""
+    shown = [period for period in periods if period.throughput or len(periods) <= 100]
+    rows = [[str(p.period), figure(p.throughput), *_kpi_cells(p.kpis)] for p in shown]
+    return Table(
+        ["Period", "Throughput", "So far", "Completed orders", "Average makespan"], rows, 0
+    )
+
+
+def front_table(front: "Sequence[Schedule]") -> Table:
+    rows = [
+        [str(number), *map(figure, schedule.objectives.values()), *_kpi_cells(schedule.kpis)]
+        for number, schedule in enumerate(front, 1)
+    ]
+    objectives = ["Throughput objective", "Makespan objective"]
+    return Table(
+        ["Point", *objectives, "Throughput", "Completed orders", "Average makespan"], rows, 0
+    )
+
+
 def schedule_summary(schedule: "Schedule") -> str:
     kpis = schedule.kpis
     makespan = kpis.average_makespan
+    both = schedule.objectives if len(schedule.objectives) > 1 else {}
     facts = {
         "Status": schedule.status,
         "Objective": figure(schedule.objective),
+        **{f"  {side}": figure(value) for side, value in both.items()},
         "Bound": figure(schedule.bound),
         "Gap": percent(schedule.gap),
         "Throughput": figure(kpis.throughput),

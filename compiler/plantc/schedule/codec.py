@@ -1,5 +1,6 @@
 """Between a plan and the values of a model's columns, by the model's index alone."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,11 +9,16 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from plantc.formulation.window import Window
+from plantc.formulation.goal import Goal
+from plantc.formulation.window import Window, machines_for
+from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
-from plantc.schedule.stock import Plan, Stock, step_ticks
+from plantc.plant.work import Plan, step_ticks
+from plantc.schedule.instants import exact_instants
+from plantc.schedule.stock import Stock
 
 Values = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 _SLOT = ["pool", "step", "tick"]
 _CHANGE = pl.Schema({"pool": pl.Int32, "step": pl.Int32, "tick": pl.Int64, "change": pl.Float64})
@@ -22,93 +28,115 @@ _CHANGE = pl.Schema({"pool": pl.Int32, "step": pl.Int32, "tick": pl.Int64, "chan
 class Codec:
     plant: Plant
     window: Window
+    goal: Goal
     pools: list[tuple[int, ...]]
     index: pl.DataFrame
 
     @cached_property
-    def _pool_of(self) -> dict[int, int]:
+    def pool_of(self) -> dict[int, int]:
         return {order: pool for pool, orders in enumerate(self.pools) for order in orders}
 
-    def family(self, name: str) -> NDArray[np.bool_]:
+    def family(self, name: str) -> Mask:
         """Which columns are of this family."""
         return self._families.get(name, np.zeros(len(self.index), dtype=bool))
 
     @cached_property
-    def _families(self) -> dict[str, NDArray[np.bool_]]:
+    def _families(self) -> dict[str, Mask]:
         family = self.index["family"]
         return {name: (family == name).to_numpy() for name in family.unique()}
+
+    @property
+    def has_instants(self) -> bool:
+        return "instant" in self._families
+
+    @cached_property
+    def starts(self) -> Mask:
+        """The columns that start items. The thesis's continuous model also starts idleness."""
+        return self.family("start") & self.index["pool"].is_not_null().to_numpy()
+
+    @property
+    def loads(self) -> Mask:
+        """The columns that hold amounts of items."""
+        return np.any([self.family(name) for name in ("start", "wait", "carried", "done")], axis=0)
 
     def decode(self, values: Values) -> Plan:
         """Deal each start's items to the orders of its pool, finishing one before the next.
 
         What is not whole, not there or has no room in the runs is left waiting. So any values give
-        a plan that keeps the flow and load rules, and `encode` shows what was left out.
+        a plan that keeps the flow and load rules.
         """
-        orders = self.plant.orders
+        plant, when = self.plant, "instant" if self.has_instants else "tick"
+        starts = self._used(self.starts, values, when, "unit", "mode", "pool", "step")
+        runs = self._used(self.family("runs"), values, when, "unit", "mode")
+        if self.has_instants:
+            used = {(n, ticks(plant.units[unit].mode_times[mode])) for n, unit, mode, *_ in starts}
+            times = values[self.family("instant")].tolist()
+            exact = exact_instants(plant, self.window, times, used, self.goal.needs_makespan)
+            starts, runs = ([(exact[n], *rest) for n, *rest in rows] for rows in (starts, runs))
+
+        room: dict[tuple[int, str, str], float] = defaultdict(float)
+        for tick, unit, mode, machines in runs:
+            room[tick, unit, mode] += round(machines) * plant.units[unit].capacity
         stock = Stock(
-            self.plant,
+            plant,
             self.window,
-            queue=lambda order, step: (self._pool_of[order], step),
-            rank=lambda order, _: (float(orders[order].release), -orders[order].step),
+            queue=lambda order, step: (self.pool_of[order], step),
+            rank=lambda order, _: (float(plant.orders[order].since), -plant.orders[order].step),
         )
-        room = {
-            (unit, mode, tick): round(runs) * self.plant.units[unit].capacity
-            for unit, mode, tick, runs in self._used("runs", values, "unit", "mode", "tick")
-        }
         plan: Plan = []
-        whole = self.plant.quantities == "integer"
-        starts = self._used("start", values, "tick", "unit", "mode", "pool", "step")
         for tick, unit, mode, pool, step, value in sorted(starts):
-            left = room.get((unit, mode, tick), 0)
-            started = stock.take(
-                (pool, step), tick, min(int(value + 1e-4) if whole else value, left)
-            )
-            room[unit, mode, tick] = left - sum(start.quantity for start in started)
+            wanted = int(value + 1e-4) if plant.quantities == "integer" else value
+            started = stock.take((pool, step), tick, min(wanted, room[tick, unit, mode]))
+            room[tick, unit, mode] -= sum(portion.quantity for portion in started)
             plan += started
         return plan
 
-    def _used(self, family: str, values: Values, *meaning: str) -> list[tuple[Any, ...]]:
-        used = np.flatnonzero(self.family(family) & (values > 1e-7))
+    def _used(self, columns: Mask, values: Values, *meaning: str) -> list[tuple[Any, ...]]:
+        used = np.flatnonzero(columns & (values > 1e-6))
         return self.index.select(meaning)[used].with_columns(value=values[used]).rows()
 
     def encode(self, plan: Plan) -> Values:
-        """The values that stand for `plan`, whose starts must lie on the model's slots."""
+        """The discrete model's values for `plan`, whose starts must lie on the model's slots."""
         values = np.zeros(len(self.index))
-        if not self.family("start").any():
+        if not self.starts.any():
             return values
-        pool, orders, times = self._pool_of, self.plant.orders, step_ticks(self.plant)
-        started = self._changes([(pool[s.order], s.step, s.tick, s.quantity) for s in plan])
+        pool, orders, times = self.pool_of, self.plant.orders, step_ticks(self.plant)
+        started = _changes([(pool[s.order], s.step, s.tick, s.quantity) for s in plan])
         came = [(pool[a.order], a.step, a.tick, a.quantity) for a in self.window.arrivals]
+        unfinished = set()
         for tick, order, step, quantity in plan:
-            came.append(
-                (pool[order], step + 1, tick + times[orders[order].recipe][step - 1], quantity)
-            )
+            finish = tick + times[orders[order].recipe][step - 1]
+            came.append((pool[order], step + 1, finish, quantity))
+            if finish > self.window.end and self.plant.objective.makespan == "open_steps":
+                unfinished.add((pool[order], step))
 
         slots = self.index.select(*_SLOT, "unit", "mode").with_row_index("column")
-        starts = slots.filter(self.family("start")).join(started, on=_SLOT)
+        starts = slots.filter(self.starts).join(started, on=_SLOT, maintain_order="left")
         values[starts["column"]] = starts["change"]
 
         loads = starts.group_by("unit", "mode", "tick").agg(pl.col("change").sum())
         runs = slots.filter(self.family("runs")).join(loads, on=["unit", "mode", "tick"])
-        capacity = [self.plant.units[unit].capacity for unit in runs["unit"]]
-        values[runs["column"]] = machines_for(runs["change"].to_numpy(), np.array(capacity))
+        for column, unit, load in runs.select("column", "unit", "change").rows():
+            values[column] = machines_for(load, self.plant.units[unit].capacity)
 
         levels = (
-            pl.concat([self._changes(came), started.with_columns(-pl.col("change"))])
+            pl.concat([_changes(came), started.with_columns(-pl.col("change"))])
             .sort(_SLOT, maintain_order=True)
             .with_columns(pl.col("change").cum_sum().over("pool", "step"))
         )
         waits = slots.select(_SLOT).filter(self.family("wait"))
-        level = waits.join_asof(levels, on="tick", by=["pool", "step"], check_sortedness=False)
-        values[self.family("wait")] = level["change"].fill_null(0).clip(0).round(9)
+        waits = waits.join_asof(levels, on="tick", by=["pool", "step"], check_sortedness=False)
+        values[self.family("wait")] = waits["change"].fill_null(0).clip(0).round(9)
+
+        if self.family("open").any():
+            left = waits.filter(pl.col("tick") == self.window.end, pl.col("change") > 1e-7)
+            stages = [*unfinished, *left.select("pool", "step").rows()]
+            opened = pl.DataFrame(stages, {"pool": pl.Int32, "step": pl.Int32}, orient="row")
+            values[
+                slots.filter(self.family("open")).join(opened, on=["pool", "step"])["column"]
+            ] = 1
         return values
 
-    @staticmethod
-    def _changes(changes: list[tuple[int, int, int, float]]) -> pl.DataFrame:
-        frame = pl.DataFrame(changes, _CHANGE, orient="row")
-        return frame.group_by(_SLOT, maintain_order=True).sum()
 
-
-def machines_for(quantity: Values, capacity: Values) -> Values:
-    """The fewest machines that hold `quantity`. Float dust does not ask for one more."""
-    return np.maximum(1, np.ceil((quantity * (1 - 1e-13) - 1e-8) / capacity))
+def _changes(changes: list[tuple[int, int, int, float]]) -> pl.DataFrame:
+    return pl.DataFrame(changes, _CHANGE, orient="row").group_by(_SLOT, maintain_order=True).sum()

@@ -4,14 +4,14 @@ Whenever a machine is free and items wait, it starts on those that earn the most
 """
 
 from heapq import heappop, heappush
-from math import ceil
 
 from plantc.formulation.grids import Grids
-from plantc.formulation.window import Window
+from plantc.formulation.window import Window, machines_for
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
+from plantc.plant.work import Plan
 from plantc.schedule.figures import step_values
-from plantc.schedule.stock import Plan, Stock
+from plantc.schedule.stock import Stock
 
 
 def dispatch(plant: Plant, window: Window, grids: Grids) -> Plan:
@@ -29,7 +29,7 @@ def dispatch(plant: Plant, window: Window, grids: Grids) -> Plan:
 
     def rank(order: int, step: int) -> tuple[float, float]:
         o = plant.orders[order]
-        return -o.priority * values[o.recipe][step - 1], float(o.release)
+        return -o.priority * values[o.recipe][step - 1], float(o.since)
 
     stock = Stock(plant, window, queue, rank)
     free = [unit.machines for unit in units]
@@ -43,8 +43,8 @@ def dispatch(plant: Plant, window: Window, grids: Grids) -> Plan:
     for unit, tick in {(queue(a.order, a.step)[0], a.tick) for a in window.arrivals}:
         wake(unit, tick)
     for busy in window.busy:
-        free[number[busy.unit]] -= 1
-        wake(number[busy.unit], busy.until, 1)
+        free[number[busy.unit]] -= busy.machines
+        wake(number[busy.unit], busy.until, busy.machines)
 
     plan: Plan = []
     while events:
@@ -57,7 +57,7 @@ def dispatch(plant: Plant, window: Window, grids: Grids) -> Plan:
             if not heads:
                 break
             (_, amount), mode = min(heads)
-            machines = min(free[unit], max(1, ceil(amount / units[unit].capacity - 1e-9)))
+            machines = min(free[unit], machines_for(amount, units[unit].capacity))
             started = stock.take((unit, mode), tick, machines * units[unit].capacity)
             plan += started
             free[unit] -= machines

@@ -1,18 +1,28 @@
 """Objectives and figures, worked out from the runs alone. No code is shared with the models."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
 from itertools import accumulate
 from math import fsum
-from statistics import fmean
 
-from plantc.plant.schema import Plant
-from plantc.schedule.schema import Kpis, Run
+from plantc.plant.durations import TICKS_PER_MINUTE, ticks
+from plantc.plant.schema import Plant, Side
+from plantc.plant.work import Periods, Plan, Portion, step_ticks, supplies
+from plantc.schedule.schema import Kpis, Period, Run
 
 
 def slack(plant: Plant, quantity: float) -> float:
     """How far a sum of amounts may be off `quantity` through rounding alone."""
     return 0 if plant.quantities == "integer" else 1e-7 + 1e-9 * quantity
+
+
+def plan_of(plant: Plant, runs: Iterable[Run]) -> Plan:
+    number = {order.id: i for i, order in enumerate(plant.orders)}
+    return [
+        Portion(round(run.start * TICKS_PER_MINUTE), number[load.order], load.step, load.quantity)
+        for run in runs
+        for load in run.loads
+    ]
 
 
 def step_values(plant: Plant, recipe: str) -> list[float]:
@@ -22,7 +32,7 @@ def step_values(plant: Plant, recipe: str) -> list[float]:
     match plant.objective.throughput:
         case "count":
             return [1.0] * n
-        case "position":
+        case "position" | None:
             return [k / n for k in steps]
         case "position_squared":
             return [k * k / (n * n) for k in steps]
@@ -33,32 +43,104 @@ def step_values(plant: Plant, recipe: str) -> list[float]:
             return [float(time / done[-1]) for time in done]
 
 
-def throughput_objective(plant: Plant, runs: Sequence[Run]) -> float:
-    values = {recipe: step_values(plant, recipe) for recipe in plant.recipes}
-    orders = {order.id: order for order in plant.orders}
-    return fsum(
-        (order := orders[load.order]).priority * values[order.recipe][load.step - 1] * load.quantity
-        for run in runs
-        for load in run.loads
-    )
+def scores(
+    plant: Plant, arrivals: Iterable[Portion], plan: Plan, start: int, end: int
+) -> dict[Side, float]:
+    """Each objective of the plant, for the window from `start` to `end`."""
+    found: dict[Side, float] = {}
+    if plant.objective.throughput:
+        values = {recipe: step_values(plant, recipe) for recipe in plant.recipes}
+        found["throughput"] = fsum(
+            plant.orders[order].priority * values[plant.orders[order].recipe][step - 1] * quantity
+            for _, order, step, quantity in plan
+        )
+    if plant.objective.makespan:
+        found["makespan"] = _left_over(plant, arrivals, plan, start, end)
+    return found
 
 
-def kpis(plant: Plant, runs: Sequence[Run]) -> Kpis:
-    last_step = {order.id: len(plant.recipes[order.recipe]) for order in plant.orders}
-    done: dict[str, float] = defaultdict(float)
-    end: dict[str, float] = defaultdict(float)
-    for run in runs:
-        for load in run.loads:
-            if load.step == last_step[load.order]:
-                done[load.order] += load.quantity
-                end[load.order] = max(end[load.order], run.end)
-    makespans = [
-        end[order.id] - float(order.release)
-        for order in plant.orders
-        if order.id in done and done[order.id] >= order.quantity - slack(plant, order.quantity)
+def _left_over(
+    plant: Plant, arrivals: Iterable[Portion], plan: Plan, start: int, end: int
+) -> float:
+    kind, times = plant.objective.makespan, step_ticks(plant)
+    left: dict[tuple[int, int], float] = defaultdict(float)
+    for tick, order, step, quantity in arrivals:
+        if tick <= end:
+            left[order, step] += quantity
+    for tick, order, step, quantity in plan:
+        finished = tick + times[plant.orders[order].recipe][step - 1] <= end
+        if finished:
+            left[order, step + 1] += quantity
+        if finished or kind != "open_steps" or tick < start:
+            left[order, step] -= quantity
+
+    def penalty(number: int, step: int, quantity: float) -> float:
+        order = plant.orders[number]
+        if not (to_come := sum(times[order.recipe][step - 1 :])):
+            return 0
+        minutes = (max(0, start - ticks(order.since)) + to_come) / TICKS_PER_MINUTE
+        # A solver takes a binary within 1e-5 of 0 for 0, and so may leave that share behind.
+        anything = quantity > (0 if plant.quantities == "integer" else 1e-5 * order.quantity)
+        return order.priority * minutes * (quantity if kind == "waiting_quantity" else anything)
+
+    return round(fsum(penalty(*where, quantity) for where, quantity in left.items()), 9) + 0.0
+
+
+def period_count(plant: Plant, plan: Plan) -> int:
+    periods = Periods.of(plant)
+    return periods.count or 1 + periods.holding(max((start.tick for start in plan), default=0))
+
+
+def objectives(plant: Plant, plan: Plan) -> dict[Side, float]:
+    """Throughput over the whole schedule, and makespan at the end of its last period."""
+    periods, last = Periods.of(plant), period_count(plant, plan) - 1
+    end = periods.end(last)
+    known = [
+        portion for portion in supplies(plant) if ticks(plant.orders[portion.order].release) < end
     ]
-    return Kpis(
-        throughput=round(fsum(done.values()), 9),
-        average_makespan=fmean(makespans) if makespans else None,
-        completed_orders=len(makespans),
-    )
+    return scores(plant, known, plan, periods.start(last), end)
+
+
+def figures_by_period(plant: Plant, plan: Plan) -> list[Period]:
+    """The last one has the figures of the whole schedule."""
+    periods, times = Periods.of(plant), step_ticks(plant)
+    # Items that begin their last step, and when they end it. Those under way count in period 0.
+    finishing: dict[int, list[Portion]] = defaultdict(list)
+    started: dict[int, float] = defaultdict(float)
+    finishing[0] = [p for p in supplies(plant) if p.step > len(times[plant.orders[p.order].recipe])]
+    for tick, number, step, quantity in plan:
+        if step == len(recipe := times[plant.orders[number].recipe]):
+            finishing[periods.holding(tick)].append(
+                Portion(tick + recipe[-1], number, step, quantity)
+            )
+            started[periods.holding(tick)] += quantity
+
+    done: dict[int, float] = defaultdict(float)
+    last_end: dict[int, int] = defaultdict(int)
+    makespans: dict[int, int] = {}
+    so_far = Kpis(throughput=0, average_makespan=None, completed_orders=0)
+    found = []
+    for period in range(period_count(plant, plan)):
+        for end, number, _, quantity in finishing[period]:
+            order = plant.orders[number]
+            done[number] += quantity
+            last_end[number] = max(last_end[number], end)
+            if done[number] >= order.quantity - slack(plant, order.quantity):
+                makespans[number] = last_end[number] - ticks(order.since)
+        if finishing[period]:
+            total = sum(makespans.values())
+            so_far = Kpis(
+                throughput=round(so_far.throughput + started[period], 9),
+                average_makespan=total / (len(makespans) * TICKS_PER_MINUTE) if makespans else None,
+                completed_orders=len(makespans),
+            )
+        found.append(
+            Period(
+                period=period + 1,
+                start=periods.start(period) / TICKS_PER_MINUTE,
+                end=periods.end(period) / TICKS_PER_MINUTE,
+                throughput=round(started[period], 9),
+                kpis=so_far,
+            )
+        )
+    return found

@@ -21,11 +21,14 @@ def _number(value: Any) -> int | float:
 Number = Annotated[int | float, BeforeValidator(_number), WithJsonSchema({"type": "number"})]
 
 
+def _optional(description: str) -> Any:
+    """A key that the file has only where it applies."""
+    return Field(None, description=description, exclude_if=lambda value: value is None)
+
+
 class Record(BaseModel):
     # Other programs may add keys of their own to a schedule, so unknown keys are passed over.
-    model_config = ConfigDict(
-        frozen=True, use_attribute_docstrings=True, coerce_numbers_to_str=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, defer_build=True)
 
 
 class Load(Record):
@@ -44,41 +47,47 @@ class Run(Record):
     mode: str
     start: Number
     end: Number
-    start_clock: str | None = Field(default=None, exclude_if=lambda clock: clock is None)
-    """The start as a clock time, if the plant has a `start`."""
-    end_clock: str | None = Field(default=None, exclude_if=lambda clock: clock is None)
+    start_clock: str | None = _optional("The start as a clock time, if the plant has a `start`.")
+    end_clock: str | None = _optional("The end as a clock time.")
     loads: tuple[Load, ...]
 
 
 class Kpis(Record):
     """The figures by which a planner judges a schedule."""
 
-    throughput: Number
-    """The quantity that has begun its last step."""
-    average_makespan: float | None
-    """Minutes from release to the end of the last run, averaged over the complete orders."""
-    completed_orders: int
-    """The orders of which every item has begun its last step."""
+    throughput: Number = Field(description="The quantity that has begun its last step.")
+    average_makespan: float | None = Field(
+        description="Minutes from release to the end of the last run, over the complete orders."
+    )
+    completed_orders: int = Field(description="Orders of which every item has begun its last step.")
+
+
+class Period(Record):
+    """One window of a rolling horizon."""
+
+    period: int
+    start: Number
+    end: Number
+    throughput: Number = Field(description="The quantity that began its last step in this period.")
+    kpis: Kpis = Field(description="The figures from the first period to the end of this one.")
 
 
 class Schedule(Record):
     """A verified schedule. Its objectives and figures are computed from its runs."""
 
-    format: Literal[1] = 1
-    """The version of the schedule's format."""
-    status: Literal["optimal", "feasible"]
-    """`optimal` only if that was proven, within the gap, for the model that was solved."""
-    objective: float
-    """The objective, in the plant's own sense."""
-    bound: float | None
-    """No solution of the model is better than this. Null if unknown."""
-    gap: float | None
-    """|bound - objective| / |objective|. Null if unknown."""
-    objectives: dict[str, float]
-    """Each objective of the plant, by kind."""
+    format: Literal[1] = Field(1, description="The version of the schedule's format.")
+    status: Literal["optimal", "feasible"] = Field(
+        description="`optimal` only if that was proven, within the gap, for the plant's time model."
+    )
+    objective: float = Field(description="The objective, in the plant's own sense.")
+    bound: float | None = Field(description="No solution of the model is better. Null if unknown.")
+    gap: float | None = Field(description="|bound - objective| / |objective|. Null if unknown.")
+    objectives: dict[Literal["throughput", "makespan"], float] = Field(
+        description="The value of each objective that the plant has."
+    )
     kpis: Kpis
-    runs: tuple[Run, ...]
-    """In order of start."""
+    periods: tuple[Period, ...] | None = _optional("The figures by period, for a rolling horizon.")
+    runs: tuple[Run, ...] = Field(description="In order of start.")
 
     def __repr__(self) -> str:
         return f"<Schedule {self.status}, objective {self.objective:g}, {len(self.runs)} runs>"

@@ -3,34 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from heapq import heappop, heappush
-from typing import Any, NamedTuple
+from typing import Any
 
 from plantc.formulation.window import Window
-from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
-
-DUST = 1e-9  # what float arithmetic leaves of an amount that is used up
-
-
-class Start(NamedTuple):
-    """Items of one order that begin a step."""
-
-    tick: int
-    order: int  # position in `plant.orders`
-    step: int
-    quantity: float
-
-
-# A schedule before its loads are put on machines.
-Plan = list[Start]
-
-
-def step_ticks(plant: Plant) -> dict[str, list[int]]:
-    """How long each step of each recipe takes."""
-    return {
-        recipe: [ticks(plant.step_time(step)) for step in steps]
-        for recipe, steps in plant.recipes.items()
-    }
+from plantc.plant.work import DUST, Plan, Portion, step_ticks
 
 
 class Stock:
@@ -48,11 +25,11 @@ class Stock:
     ) -> None:
         self._orders, self._step_ticks = plant.orders, step_ticks(plant)
         self._queue, self._rank = queue, rank
-        self._coming: dict[Hashable, list[Start]] = defaultdict(list)
+        self._coming: dict[Hashable, list[Portion]] = defaultdict(list)
         self._waiting: dict[Hashable, list[tuple[Any, int, int]]] = defaultdict(list)
         self._amount: dict[tuple[int, int], float] = {}
-        for order, step, tick, quantity in window.arrivals:
-            heappush(self._coming[queue(order, step)], Start(tick, order, step, quantity))
+        for arrival in window.arrivals:
+            heappush(self._coming[queue(arrival.order, arrival.step)], arrival)
 
     def head(self, queue: Hashable, tick: int) -> tuple[Any, float] | None:
         """The rank and amount of what is first in the queue at `tick`."""
@@ -75,9 +52,9 @@ class Stock:
             if not self._amount[order, step]:
                 heappop(self._waiting[queue])
                 del self._amount[order, step]
-            started.append(Start(tick, order, step, quantity))
+            started.append(Portion(tick, order, step, quantity))
             times = self._step_ticks[self._orders[order].recipe]
             if step < len(times):
-                arrival = Start(tick + times[step - 1], order, step + 1, quantity)
+                arrival = Portion(tick + times[step - 1], order, step + 1, quantity)
                 heappush(self._coming[self._queue(order, step + 1)], arrival)
         return started

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from plantc.schedule.schema import SCHEDULE_FORMAT, Load, Record, Run, Schedule
 
 SCHEDULE_JSON = "schedule.json"
 SCHEDULE_CSV = "schedule.csv"
+FRONT_JSON = "front.json"
 
 _RUN_COLUMNS = ["unit", "machine", "mode", "start", "end"]
 _LOAD_COLUMNS = ["order", "step", "quantity"]
@@ -25,6 +27,23 @@ def write_schedule(schedule: Schedule, folder: Path) -> None:
     with writing_together(folder) as create:
         create(SCHEDULE_CSV).write(_as_csv(schedule).encode())
         create(SCHEDULE_JSON).write(_as_json(schedule).encode())
+
+
+def front_listing(front: Sequence[Schedule]) -> dict[str, Any]:
+    points = [
+        schedule.model_dump(include={"status", "objectives", "kpis"})
+        | {"schedule": f"front/{number}/{SCHEDULE_JSON}"}
+        for number, schedule in enumerate(front, 1)
+    ]
+    return {"format": SCHEDULE_FORMAT, "points": points}
+
+
+def write_front(front: Sequence[Schedule], folder: Path) -> None:
+    """Each point's schedule in `front/<number>/`, and front.json to list them."""
+    for number, schedule in enumerate(front, 1):
+        write_schedule(schedule, folder / "front" / str(number))
+    with writing_together(folder) as create:
+        create(FRONT_JSON).write(json.dumps(front_listing(front), indent=1).encode() + b"\n")
 
 
 def _as_json(schedule: Schedule) -> str:

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from math import fsum
 
 from plantc.errors import suggest
+from plantc.plant.durations import TICKS_PER_MINUTE, ticks
 from plantc.plant.schema import Order, Plant
+from plantc.plant.work import Periods, supplies
 from plantc.schedule.figures import slack
 from plantc.schedule.schema import Load, Run
 
@@ -32,6 +34,14 @@ class Replay:
         self.plant = plant
         self.runs = sorted(runs, key=lambda run: run.start)
         self.orders = {order.id: order for order in plant.orders}
+        self.periods = Periods.of(plant)
+        # What each order brings to each step, and when: at its release, or from a run under way.
+        self.supplied: dict[tuple[str, int], list[tuple[float, float]]] = defaultdict(list)
+        self.entry: dict[str, int] = {}
+        for tick, number, step, amount in supplies(plant):
+            id_ = plant.orders[number].id
+            self.supplied[id_, step].append((tick / TICKS_PER_MINUTE, amount))
+            self.entry[id_] = min(step, self.entry.get(id_, step))
         self.on_units = [(r, plant.units[r.unit]) for r in self.runs if r.unit in plant.units]
         self.loads = [(run, load) for run in self.runs for load in run.loads]
         self.of_orders = [
@@ -45,7 +55,7 @@ class Replay:
                 self.at_step[order.id, load.step].append((run, load))
 
     def has_step(self, order: Order, step: int) -> bool:
-        return order.step <= step <= len(self.plant.recipes[order.recipe])
+        return self.entry[order.id] <= step <= len(self.plant.recipes[order.recipe])
 
 
 def _n(number: float) -> str:
@@ -91,25 +101,29 @@ def duration(replay: Replay) -> Iterator[str]:
 
 
 def horizon(replay: Replay) -> Iterator[str]:
-    """A run starts within the horizon, and holds no order released at or after its end."""
-    length = replay.plant.horizon.length
+    """A run starts within a window, and holds no order released at or after that window's end."""
+    periods = replay.periods
     for run in replay.runs:
-        if not -MOMENT <= run.start <= float(length) + MOMENT:
-            yield f"{_run(run)} starts outside the horizon, 0 to {_n(float(length))}."
-    for run, load, order in replay.of_orders:
-        if order.release >= length:
-            yield f"{_load(run, load)}: the order is not released before the horizon ends."
+        latest = round((run.start + MOMENT) * TICKS_PER_MINUTE) // periods.every
+        period = max(0, min(latest, periods.count - 1) if periods.count else latest)
+        start, end = (t / TICKS_PER_MINUTE for t in (periods.start(period), periods.end(period)))
+        if not start - MOMENT <= run.start <= end + MOMENT:
+            yield f"{_run(run)} starts outside the window from {_n(start)} to {_n(end)}."
+            continue
+        for load in run.loads:
+            order = replay.orders.get(load.order)
+            if order and ticks(order.release) >= periods.end(period):
+                yield f"{_load(run, load)}: the order is not released before the window ends."
 
 
 def overlap(replay: Replay) -> Iterator[str]:
     """A machine does one run at a time."""
-    latest: dict[tuple[str, int], Run] = {}
+    free_at = {(run.unit, run.machine): float(run.until) for run in replay.plant.running}
     for run in replay.runs:
-        before = latest.get((run.unit, run.machine))
-        if before and run.start < before.end - MOMENT:
-            yield f"{_run(run)} starts during the run from {_n(before.start)} to {_n(before.end)}."
-        if not before or run.end > before.end:
-            latest[run.unit, run.machine] = run
+        until = free_at.get((run.unit, run.machine), run.start)
+        if run.start < until - MOMENT:
+            yield f"{_run(run)} starts during another, which ends at {_n(until)}."
+        free_at[run.unit, run.machine] = max(until, run.end)
 
 
 def capacity(replay: Replay) -> Iterator[str]:
@@ -149,7 +163,8 @@ def step(replay: Replay) -> Iterator[str]:
     for run, load, order in replay.of_orders:
         if not replay.has_step(order, load.step):
             last = len(replay.plant.recipes[order.recipe])
-            yield f"{_load(run, load)}: the order has steps {order.step} to {last}."
+            first = replay.entry[order.id]
+            yield f"{_load(run, load)}: the order has steps {first} to {last} to do."
 
 
 def route(replay: Replay) -> Iterator[str]:
@@ -158,7 +173,7 @@ def route(replay: Replay) -> Iterator[str]:
         needed = replay.plant.recipes[replay.orders[id_].recipe][number - 1]
         for run, load in loads:
             if (run.unit, run.mode) != (needed.unit, needed.mode):
-                yield f"{_load(run, load)}: that step needs {needed.unit!r} in mode {needed.mode!r}."
+                yield f"{_load(run, load)}: it needs {needed.unit!r} in mode {needed.mode!r}."
 
 
 def release(replay: Replay) -> Iterator[str]:
@@ -171,20 +186,26 @@ def release(replay: Replay) -> Iterator[str]:
 def quantity(replay: Replay) -> Iterator[str]:
     """No more of an order enters the plant than was ordered."""
     for (id_, number), loads in replay.at_step.items():
-        order = replay.orders[id_]
-        begun = fsum(load.quantity for _, load in loads)
-        if number == order.step and begun > order.quantity + slack(replay.plant, order.quantity):
-            yield f"order {id_!r} has {_n(order.quantity)}, but {_n(begun)} begin step {number}."
+        if number == replay.entry[id_]:
+            there = fsum(amount for _, amount in replay.supplied[id_, number])
+            begun = fsum(load.quantity for _, load in loads)
+            if begun > there + slack(replay.plant, replay.orders[id_].quantity):
+                yield f"order {id_!r} has {_n(there)} for step {number}, but {_n(begun)} begin it."
 
 
 def sequence(replay: Replay) -> Iterator[str]:
     """An item begins a step only when it has finished the step before."""
     for (id_, number), loads in replay.at_step.items():
         order = replay.orders[id_]
-        if number == order.step:
-            continue
-        earlier = replay.at_step.get((id_, number - 1), [])
-        coming = sorted(((run.end, load.quantity) for run, load in earlier), reverse=True)
+        earlier = [
+            (run.end, load.quantity) for run, load in replay.at_step.get((id_, number - 1), [])
+        ]
+        supplied = replay.supplied[id_, number]
+        if number == replay.entry[id_] and all(
+            time <= float(order.release) for time, _ in supplied
+        ):
+            continue  # `release` and `quantity` cover this step
+        coming = sorted(earlier + supplied, reverse=True)
         begun = finished = 0.0
         for run, load in loads:
             while coming and coming[-1][0] <= run.start + MOMENT:

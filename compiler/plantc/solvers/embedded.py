@@ -9,7 +9,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, Self, cast
@@ -32,13 +32,13 @@ class Report:
     values: NDArray[np.float64] | None = None
     bound: float | None = None
     optimal: bool = False
-    infeasible: bool = False
 
 
 class Highs:
     """A worker process that solves one matrix after another. Leaving the `with` block ends it."""
 
-    def __init__(self) -> None:
+    def __init__(self, options: Mapping[str, str] | None = None) -> None:
+        self._options = dict(options or {})
         self._process: subprocess.Popen[bytes] | None = None
 
     def __enter__(self) -> Self:
@@ -55,15 +55,20 @@ class Highs:
         deadline: float,
         gap: float,
         threads: int | None,
+        offset: float = 0.0,
     ) -> Iterator[Report]:
-        """Reports until HiGHS is done or `time.monotonic()` passes `deadline`."""
+        """Reports until HiGHS is done or `time.monotonic()` passes `deadline`.
+
+        The gap is measured on the objective with `offset` added.
+        """
         if (seconds := deadline - time.monotonic()) <= 0:
             return
         # HiGHS is asked to stop a little early: if it does, the process can be used again.
         options = {"mip_rel_gap": gap, "time_limit": max(0.9 * seconds, seconds - 0.1)}
         if threads:
             options["threads"] = min(threads, 1024)
-        self._send(_request(matrix, start) | {"options": options})
+        request = {"start": start, "offset": offset, "options": options | self._options}
+        self._send(arrays_of(matrix) | request)
         done = False
         try:
             while not done and (seconds := deadline - time.monotonic()) > 0:
@@ -140,7 +145,7 @@ def _listen(pipe: IO[bytes], replies: queue.Queue[tuple[str, Any]]) -> None:
         replies.put(("died", None))
 
 
-def _request(matrix: Matrix, start: NDArray[np.float64] | None) -> dict[str, Any]:
+def arrays_of(matrix: Matrix) -> dict[str, Any]:
     return {
         "cost": matrix.cost,
         "lower": matrix.lower,
@@ -151,19 +156,16 @@ def _request(matrix: Matrix, start: NDArray[np.float64] | None) -> dict[str, Any
         "begins": matrix.entries.indptr,
         "indices": matrix.entries.indices,
         "values": matrix.entries.data,
-        "start": start,
     }
 
 
 def _report(news: dict[str, Any]) -> Report:
     status = news.get("done")
-    infeasible = status in ("kInfeasible", "kUnboundedOrInfeasible")  # no model is unbounded
-    if status not in (None, "kOptimal", "kTimeLimit") and not infeasible:
+    if status and not status.endswith(("Optimal", "Limit", "Infeasible", "Target", "Bound")):
         raise SolverError(f"HiGHS failed, with the status {status.removeprefix('k')}.")
     bound = news.get("bound", np.inf)
     return Report(
         values=news.get("values"),
         bound=bound if np.isfinite(bound) else None,
         optimal=status == "kOptimal",
-        infeasible=infeasible,
     )

@@ -20,32 +20,36 @@ import numpy as np
 _ROW_WISE, _MINIMISE = 2, 1
 
 
-def solve(request: dict[str, Any], reply: Callable[[str, Any], None]) -> None:
+def load(arrays: dict[str, Any], options: dict[str, Any]) -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
-    for option, value in request["options"].items():
-        highs.setOptionValue(option, value)
-    cost, row_lower, values = request["cost"], request["row_lower"], request["values"]
+    for option, value in options.items():
+        if highs.setOptionValue(option, value) == highspy.HighsStatus.kError:
+            raise ValueError(f"it does not take the option {option}={value}")
     loaded = highs.passModel(
-        len(cost),
-        len(row_lower),
-        len(values),
+        len(arrays["cost"]),
+        len(arrays["row_lower"]),
+        len(arrays["values"]),
         _ROW_WISE,
         _MINIMISE,
-        0.0,
-        cost,
-        request["lower"],
-        request["upper"],
-        row_lower,
-        request["row_upper"],
-        request["begins"],
-        request["indices"],
-        values,
-        request["whole"].astype(np.int32),
+        arrays.get("offset", 0.0),
+        arrays["cost"],
+        arrays["lower"],
+        arrays["upper"],
+        arrays["row_lower"],
+        arrays["row_upper"],
+        arrays["begins"],
+        arrays["indices"],
+        arrays["values"],
+        arrays["whole"].astype(np.int32),
     )
     if loaded == highspy.HighsStatus.kError:
-        reply("done", "kModelError")
-        return
+        raise ValueError("it refuses the model, whose numbers may be too far apart")
+    return highs
+
+
+def solve(request: dict[str, Any], reply: Callable[[str, Any], None]) -> None:
+    highs = load(request, request["options"])
     if (start := request["start"]) is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
@@ -55,7 +59,7 @@ def solve(request: dict[str, Any], reply: Callable[[str, Any], None]) -> None:
         nonlocal last_report
         if time.monotonic() > last_report + 0.1:
             last_report = time.monotonic()
-            reply("bound", event.data_out.mip_dual_bound)
+            reply("bound", event.data_out.mip_dual_bound - request["offset"])
 
     highs.cbMipInterrupt.subscribe(report_bound)
     highs.cbMipImprovingSolution.subscribe(
@@ -65,8 +69,8 @@ def solve(request: dict[str, Any], reply: Callable[[str, Any], None]) -> None:
     info, status = highs.getInfo(), highs.getModelStatus().name
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         reply("values", np.array(highs.getSolution().col_value))
-    if status in ("kOptimal", "kTimeLimit"):
-        reply("bound", info.mip_dual_bound)
+    if status == "kOptimal" or status.endswith("Limit"):
+        reply("bound", info.mip_dual_bound - request["offset"])
     reply("done", status)
 
 
@@ -89,8 +93,12 @@ def main() -> None:
             os._exit(0)  # the parent is gone, even if it was killed outright
 
     threading.Thread(target=listen, daemon=True).start()
-    while True:
-        solve(requests.get(), reply)
+    try:
+        while True:
+            solve(requests.get(), reply)
+    except Exception as error:
+        print(error, file=sys.stderr, flush=True)
+        os._exit(1)  # a plain exit would wait for the thread that reads standard input
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from plantc.solvers.solution import Solution
 
 _WHOLE = 1e-4  # ten times the loosest integrality tolerance that a solver has by default
 
-OTHER_MODEL = "It is another model's solution: solve this bundle's model, or compile the plant that it was solved for."
+OTHER_MODEL = "It is another model's solution. Solve the model that is in this bundle now."
 
 
 def column_values(solution: Solution, index: pl.DataFrame, path: Path) -> NDArray[np.float64]:
@@ -24,6 +24,8 @@ def column_values(solution: Solution, index: pl.DataFrame, path: Path) -> NDArra
             "Give it more time, or the bundle's start file."
         )
     given = _with_positions(solution, index, path)
+    if given.is_empty() and len(index) > 1:  # even a plan to do nothing has items waiting
+        raise InputError(f"{path}: the file is cut short: it ends before its first value.")
     position, value = given["position"].to_numpy(), given["value"].to_numpy()
 
     def first(where: NDArray[np.bool_]) -> tuple[str, str]:

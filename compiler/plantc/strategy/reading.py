@@ -1,63 +1,146 @@
 """Taking in a solver's answer. Nothing that it says is believed unchecked."""
 
+import time
 import warnings
+from dataclasses import replace
+from math import inf
 from pathlib import Path
 
 import numpy as np
 
 from plantc.errors import InputError, PlantcWarning
+from plantc.files.reader import read_matrix
+from plantc.formulation.goal import margin
+from plantc.plant.work import Plan
+from plantc.schedule.assembly import make_runs
 from plantc.schedule.codec import Codec, Values
-from plantc.schedule.stock import Plan
+from plantc.solvers.embedded import Highs
+from plantc.solvers.matching import column_values
 from plantc.solvers.solution import Solution
+from plantc.strategy.bundling import Stored
+from plantc.strategy.staged import StagedSolve
+from plantc.strategy.task import Point, Problem, Task
+
+_NOT_OURS = "The file is cut short or damaged, or it is another model's solution."
 
 
-def plan_of(values: Values, solution: Solution, codec: Codec, path: Path) -> Plan:
-    """The plan that `values` stand for, if they are a solution of the model."""
-    plan = codec.decode(np.nan_to_num(values))
-    # Decoding leaves out whatever cannot happen, so encoding again shows any such thing.
-    possible = codec.encode(plan)
-    off = np.abs(values - possible) > _tolerance(values, solution, codec)
-    if not (off := off & ~codec.family("runs")).any():
-        return plan
-    at = int(off.argmax())
-    found = (
-        f"{path}: {codec.index['name'][at]} is {values[at]:.10g}, "
-        f"but the other values leave {possible[at]:.10g} for it."
-    )
-    if solution.more_digits and abs(values[at] - possible[at]) < _rounding(values, solution):
-        raise InputError(
-            f"{found} The file has only {solution.digits} digits, which is too few for this "
-            f"plant: {solution.more_digits}."
+def take_in(solution: Solution, path: Path, stored: Stored, seen_before: bool = False) -> Point:
+    """The point that a solution of the bundle's model stands for."""
+    task, codec, past = stored.job.task, stored.codec(), stored.job.state.past
+    values = column_values(solution, codec.index, path)
+    if stored.job.options.relax_loads:
+        point = _made_whole(
+            values, solution, path, task, codec, stored.folder / stored.manifest.model
         )
-    raise InputError(
-        f"{found} The values break the plant's rules: the file is cut short or damaged, "
-        "or it is another model's solution."
-    )
+    else:
+        point = task.point(codec.decode(np.nan_to_num(values)))
+        values = _confirmed(values, point.plan, solution, path, codec)
+    # Decoding keeps every rule but that a unit has only so many machines.
+    for run in make_runs(task.plant, past + point.plan):
+        if run.machine > (machines := task.plant.units[run.unit].machines):
+            raise InputError(
+                f"{path}: at {run.start:.10g} it has more runs on {run.unit!r} than the "
+                f"{machines} machines allow. {_NOT_OURS}"
+            )
+    cost, costs = task.cost(point), codec.index["cost"].to_numpy()
+    found = float((costs * values)[costs != 0].sum())
+    found = cost if np.isnan(found) else found
+    misstated = abs((found if solution.objective is None else solution.objective) - found)
+    if seen_before and (cost == inf or misstated > _precision(solution, found)):
+        raise InputError(f"{path}: this was read already, for the model before. Solve the new one.")
+    if cost == inf:
+        raise InputError(f"{path}: its values miss the limit that this model sets. {_NOT_OURS}")
+    if not _is_credible(solution, path, task, cost, found):
+        return replace(point, proven=False, bound=None)
+    bound = solution.bound
+    if bound is not None:
+        proven = solution.status == "optimal" and task.within_gap(cost, bound, leeway=1e-5)
+    else:
+        proven = solution.status == "optimal" and cost <= found + _precision(solution, found)
+    return replace(point, proven=proven, bound=bound)
 
 
-def _rounding(values: Values, solution: Solution) -> float:
-    """How far printing to few digits can move a sum of the values."""
-    return 10.0 ** (2 - solution.digits) * float(np.nanmax(values, initial=0))
+def _precision(solution: Solution, cost: float) -> float:
+    return margin(cost) + max(1e-6, 10.0 ** (1 - solution.digits)) * abs(cost)
 
 
-def _tolerance(values: Values, solution: Solution, codec: Codec) -> Values | float:
-    printed = 10.0 ** (1 - solution.digits) * values
-    if codec.plant.quantities == "integer":
-        return np.where(codec.family("start"), 0.0, 0.1 + printed)
-    return 1e-5 + max(1e-6 * float(np.nanmax(values, initial=0)), _rounding(values, solution) / 2)
-
-
-def stated_objective_holds(solution: Solution, cost: float, path: Path, sign: int) -> bool:
-    """Whether the file's objective is what its values give. Both are in the matrix's sense."""
-    if solution.objective is None:
+def _is_credible(solution: Solution, path: Path, task: Task, cost: float, found: float) -> bool:
+    """`found` is the objective of the file's values, and `cost` that of the plan made from them."""
+    shown, precision = task.goal.shown, _precision(solution, found)
+    best = min(cost, task.cost(task.start))
+    if solution.objective is not None and abs(solution.objective - found) > precision:
+        doubt = f"the objective {shown(solution.objective):.10g}, but its values give {shown(found):.10g}"
+    elif solution.bound is not None and solution.bound > best + precision:
+        doubt = f"the bound {shown(solution.bound):.10g}, but {shown(best):.10g} can be reached"
+    elif (
+        solution.status == "optimal"
+        and best < found - precision
+        and not task.within_gap(found, best)
+    ):
+        doubt = f"that {shown(found):.10g} is optimal, but {shown(best):.10g} can be reached"
+    else:
         return True
-    precision = max(1e-6, 10.0 ** (1 - solution.digits))
-    if abs(solution.objective - cost) <= precision * max(1.0, abs(cost)):
-        return True
-    warnings.warn(
-        f"{path}: it states the objective {sign * solution.objective + 0:.10g}, but its values "
-        f"give {sign * cost + 0:.10g}. The schedule has the second, and is not marked optimal.",
-        PlantcWarning,
-        stacklevel=3,
-    )
+    message = f"{path}: it states {doubt}. The figures are recomputed, and not marked optimal."
+    warnings.warn(message, PlantcWarning, stacklevel=2)
     return False
+
+
+def _confirmed(values: Values, plan: Plan, solution: Solution, path: Path, codec: Codec) -> Values:
+    """The values, with any that the file lacks filled in, if `plan` bears them out.
+
+    Decoding leaves out whatever cannot happen, so comparing with the plan shows any such thing.
+    """
+    largest = float(np.nanmax(values, initial=0))
+    rounding = 10.0 ** (2 - solution.digits) * largest  # how far printing can move a sum
+    if codec.plant.quantities == "integer":
+        allowed = np.where(codec.starts, 0.0, 0.1 + 10.0 ** (1 - solution.digits) * values)
+    else:
+        allowed = np.full_like(values, 1e-5 + max(1e-5 * largest, rounding / 2))
+
+    if codec.has_instants:
+        stated, made = values[codec.starts].sum(), sum(portion.quantity for portion in plan)
+        off = abs(stated - made) - allowed[codec.starts & (values > 0)].sum()
+        if off <= 0:
+            return values
+        found = f"it starts {stated:.10g} items in all, but only {made:.10g} can start."
+    else:
+        possible = codec.encode(plan)
+        wrong = (np.abs(values - possible) > allowed) & codec.loads
+        if not wrong.any():
+            return np.where(np.isnan(values), possible, values)
+        at = int(wrong.argmax())
+        off = abs(values[at] - possible[at])
+        name = codec.index["name"][at]
+        found = (
+            f"{name} is {values[at]:.10g}, but the other values leave {possible[at]:.10g} for it."
+        )
+    if solution.more_digits and off < rounding:
+        raise InputError(f"{path}: {found} {_too_few_digits(solution)}")
+    raise InputError(f"{path}: {found} {_NOT_OURS}")
+
+
+def _too_few_digits(solution: Solution) -> str:
+    return f"The file has {solution.digits} digits, too few for this plant: {solution.more_digits}."
+
+
+def _made_whole(
+    values: Values, solution: Solution, path: Path, task: Task, codec: Codec, model_file: Path
+) -> Point:
+    """The second stage of the staged solve, on the model as the bundle's file has it."""
+    matrix = read_matrix(model_file)
+    if not matrix.columns["name"].equals(codec.index["name"]):
+        raise InputError(f"{model_file}: this is not the bundle's model. Compile the plant again.")
+    if not np.isnan(values).any():
+        over = matrix.entries @ values - matrix.right
+        over = np.select([matrix.sense == "<", matrix.sense == ">"], [over, -over], np.abs(over))
+        size = abs(matrix.entries) @ np.maximum(values, 1)
+        if (broken := over > size * max(1e-5, 10.0 ** (1 - solution.digits))).any():
+            row = matrix.rows["name"][int(broken.argmax())]
+            raise InputError(f"{path}: its values break the rule {row}. {_NOT_OURS}")
+    whole = matrix.whole | (codec.starts & (task.plant.quantities == "integer"))
+    deadline = time.monotonic() + (task.plant.solver.time_limit or inf)
+    with Highs() as highs:
+        problem = Problem(task, replace(matrix, whole=whole), codec)
+        return StagedSolve(highs, problem, deadline, lambda *_: None).make_whole(
+            np.nan_to_num(values)
+        )

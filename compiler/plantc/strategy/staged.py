@@ -8,120 +8,89 @@ The wide integer columns, not the model's size, are what make it slow to solve. 
 """
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from plantc.errors import SolverError
 from plantc.files.matrix import Matrix
-from plantc.plant.schema import Solver
-from plantc.schedule.assembly import relative_gap
-from plantc.schedule.codec import Codec, Values
-from plantc.schedule.stock import Plan
+from plantc.schedule.codec import Values
 from plantc.solvers.embedded import Highs
+from plantc.strategy.progress import Reporter
+from plantc.strategy.task import Point, Problem
 
-_FIRST_STAGE_SHARE = 0.85  # of the time limit; the second stage is quick, but must get its turn
-
-
-@dataclass(frozen=True)
-class Progress:
-    """How a solve stands. Figures are in the plant's own sense, and None until they are known."""
-
-    stage: str
-    seconds: float
-    objective: float | None
-    bound: float | None
-    gap: float | None
-
-
-@dataclass(frozen=True)
-class Outcome:
-    plan: Plan
-    bound: float | None
-    proven: bool
-    cut_short_by: BaseException | None = None
+_FIRST_STAGE_SHARE = 0.85  # of the time; the second stage is quick, but must get its turn
 
 
 class StagedSolve:
-    def __init__(
-        self,
-        highs: Highs,
-        matrix: Matrix,
-        codec: Codec,
-        settings: Solver,
-        progress: Callable[[Progress], None] | None,
-    ) -> None:
-        self._highs, self._matrix, self._codec = highs, matrix, codec
-        self._settings, self._progress = settings, progress
-        self._began = time.monotonic()
-        self._bound = -np.inf  # this and the costs are in the matrix's sense: lower is better
+    """`point` is always the best that is known, so a search may be broken off at any moment."""
 
-    def run(self, start: Plan) -> Outcome:
-        """The best plan that was found. Ctrl-C or a solver's failure only ends the search."""
-        self._best = self._priced(start)
-        cut_short_by = None
-        try:
-            self._stages()
-        except (KeyboardInterrupt, SolverError) as cause:
-            cut_short_by = cause
-        return Outcome(self._best[1], self._in_plant_sense(self._bound), self._proven, cut_short_by)
+    def __init__(self, highs: Highs, problem: Problem, deadline: float, report: Reporter) -> None:
+        self._highs, self._problem, self._task = highs, problem, problem.task
+        self._deadline, self._report = deadline, report
+        self._best = self._task.start
+        self._bound: float | None = None
+        self._closed = False  # the solver itself has proven the full model
 
-    def _stages(self) -> None:
-        matrix, gap = self._matrix, self._settings.gap
-        limit = self._settings.time_limit or np.inf
-        is_runs = self._codec.family("runs")
-        if (matrix.whole & ~is_runs).any():
+    @property
+    def point(self) -> Point:
+        proven = self._closed or self._task.within_gap(self._cost, self._bound)
+        return replace(self._best, proven=proven, bound=self._bound)
+
+    @property
+    def _cost(self) -> float:
+        return self._task.cost(self._best)
+
+    def run(self) -> Point:
+        problem, gap = self._problem, self._task.plant.solver.gap
+        if (problem.matrix.whole & problem.codec.loads).any():
+            now = time.monotonic()
+            until = now + _FIRST_STAGE_SHARE * (self._deadline - now)
             # Part of the gap is kept back for what making the loads whole may lose.
-            relaxed = replace(matrix, whole=matrix.whole & is_runs)
-            found = self._search("runs", relaxed, _FIRST_STAGE_SHARE * limit, 0.9 * gap)
-            if found is not None and not self._proven:
-                lower = np.where(is_runs, found.round(), matrix.lower)
-                upper = np.where(is_runs, found.round(), matrix.upper)
-                fixed = replace(matrix, lower=lower, upper=upper)
-                self._search("loads", fixed, limit, 0.1 * gap, is_relaxation=False)
-        if not self._proven:
-            self._search("full", matrix, limit, gap)
+            found = self._search("runs", problem.relaxed(), until, 0.9 * gap)
+            if found is not None and not self.point.proven:
+                self.make_whole(found)
+        if not self.point.proven:
+            self._search("full", problem.matrix, self._deadline, gap)
+        return self.point
 
-    def _search(
-        self, stage: str, matrix: Matrix, until: float, gap: float, is_relaxation: bool = True
-    ) -> Values | None:
+    def make_whole(self, relaxed: Values) -> Point:
+        """Keep every choice of a relaxed solution but its loads."""
+        matrix, codec = self._problem.matrix, self._problem.codec
+        self._offer(relaxed)
+        kept = matrix.whole & ~codec.loads
+        lower, upper = (
+            np.where(kept, relaxed.round(), side) for side in (matrix.lower, matrix.upper)
+        )
+        fixed = replace(matrix, lower=lower, upper=upper)
+        self._search("loads", fixed, self._deadline, 0.1 * self._task.plant.solver.gap)
+        return self.point
+
+    def _search(self, stage: str, matrix: Matrix, until: float, gap: float) -> Values | None:
         """Solve `matrix`, keeping every better plan on the way. Returns its last incumbent."""
-        found = None
-        start = self._best[2] if is_relaxation else None
-        self._report(stage)
-        deadline = self._began + until
-        for report in self._highs.solve(matrix, start, deadline, gap, self._settings.threads):
-            if report.values is not None:
-                found = report.values
-                if (other := self._priced(self._codec.decode(found)))[0] < self._best[0]:
-                    self._best = other
-            if is_relaxation and report.bound is not None:
-                self._bound = max(self._bound, report.bound)
-            self._report(stage)
-            if self._proven:
+        problem, goal = self._problem, self._task.goal
+        self._report(stage, self._cost, self._bound)
+        if time.monotonic() >= until:
+            return None
+        found = start = None
+        if stage != "loads":
+            is_first = self._best is self._task.start
+            start = problem.start_values if is_first else problem.values_of(self._best.plan)
+        threads, offset = self._task.plant.solver.threads, goal.constant / (goal.sign * goal.scale)
+        for news in self._highs.solve(matrix, start, until, gap, threads, offset):
+            if news.values is not None:
+                found = news.values
+                self._offer(found)
+            if stage != "loads" and news.bound is not None:
+                self._bound = news.bound if self._bound is None else max(self._bound, news.bound)
+            self._report(stage, self._cost, self._bound)
+            if stage == "full" and news.optimal:
+                # Decoding drops what a solver's tolerances let through, which may cost a little.
+                self._closed = self._task.within_gap(self._cost, self._bound, leeway=1e-5)
+            if self.point.proven:
                 break
         return found
 
-    def _priced(self, plan: Plan) -> tuple[float, Plan, Values]:
-        values = self._codec.encode(plan)
-        return float(self._matrix.cost @ values), plan, values
-
-    def _in_plant_sense(self, cost: float) -> float | None:
-        return self._matrix.sign * cost + self._matrix.constant if np.isfinite(cost) else None
-
-    @property
-    def _gap(self) -> float | None:
-        objective = self._in_plant_sense(self._best[0])
-        assert objective is not None
-        return relative_gap(objective, self._in_plant_sense(self._bound))
-
-    @property
-    def _proven(self) -> bool:
-        return (gap := self._gap) is not None and gap <= self._settings.gap + 1e-12
-
-    def _report(self, stage: str) -> None:
-        if self._progress:
-            objective, bound = map(self._in_plant_sense, (self._best[0], self._bound))
-            seconds = time.monotonic() - self._began
-            self._progress(Progress(stage, seconds, objective, bound, self._gap))
+    def _offer(self, values: Values) -> None:
+        other = self._task.point(self._problem.codec.decode(values))
+        if self._task.cost(other) < self._cost:
+            self._best = other

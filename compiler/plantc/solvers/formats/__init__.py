@@ -7,10 +7,27 @@ from pathlib import Path
 
 from plantc.disk import decode_text, read_bytes
 from plantc.errors import InputError
-from plantc.solvers.formats.highs import highs_pretty, highs_raw
+from plantc.solvers.formats import cbc, glpk, highs, lists, structured, xpress
 from plantc.solvers.solution import Solution, Text
 
-FORMATS: list[Callable[[Text], Solution | None]] = [highs_raw, highs_pretty]
+# The plain list takes almost anything, so it comes last.
+FORMATS: list[Callable[[Text], Solution | None]] = [
+    highs.highs_raw,
+    highs.highs_pretty,
+    highs.highs_old,
+    cbc.cbc,
+    cbc.cbc_csv,
+    glpk.glpk_raw,
+    glpk.glpk_report,
+    structured.copt_json,
+    structured.gurobi_json,
+    structured.cplex_xml,
+    xpress.xpress_slx,
+    xpress.xpress_asc,
+    lists.scip,
+    lists.lp_solve,
+    lists.name_value_list,
+]
 
 
 def read_solution(path: Path) -> Solution:
@@ -20,7 +37,10 @@ def read_solution(path: Path) -> Solution:
             return solution
     if not text.head:
         raise InputError(f"{path}: the file is empty. Look in the solver's log for why.")
-    raise InputError(f"{path}: this is not a solution file in a format that plantc reads.")
+    raise InputError(
+        f"{path}: this is not a solution file in a format that plantc reads. "
+        "A list with a column's name and its value on each line will do."
+    )
 
 
 def _unpacked(path: Path) -> bytes:

@@ -61,3 +61,9 @@ def highs_pretty(text: Text) -> Solution | None:
         digits=6,
         more_digits="HiGHS prints more with write_solution_style=0",
     )
+
+
+def highs_old(text: Text) -> Solution | None:
+    if "Number of columns and rows for primal or dual solution" not in text.head:
+        return None
+    raise text.error(0, "HiGHS's old raw style has no names or status. Use write_solution_style=0.")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from plantc.formulation import links
-from plantc.formulation.layout import Layout, by_step
-from plantc.formulation.objectives import Floats
+from plantc.formulation.arrays import Floats, by_step
+from plantc.formulation.discrete import links
+from plantc.formulation.discrete.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,8 @@ class Bounds:
 
 def make_bounds(layout: Layout) -> Bounds:
     modes = layout.mode_slots
-    by_unit = np.array([unit.capacity for unit in layout.plant.units.values()], dtype=float)
-    capacity = by_unit[modes.unit]
-    if layout.literal:
+    capacity = layout.work.capacity[modes.unit]
+    if layout.work.literal:
         return Bounds(np.inf, np.inf, np.inf, capacity)
     supply, carrier = _supply(layout), links.carrier(layout)
     machines = links.free_machines(layout)[layout.unit_slots.at(modes.unit, modes.point)]
@@ -41,7 +40,7 @@ def _supply(layout: Layout) -> Floats:
     """For each stage slot, all that could have reached the stage by then if nothing ever waited."""
     slots = layout.stage_slots
     inflow, following = links.arriving(layout), links.next_step(layout)
-    for slot in by_step(slots.spread(layout.stages.step)):
+    for slot in by_step(slots.spread(layout.work.stages.step)):
         moving = slot[following[slot] >= 0]
         np.add.at(inflow, following[moving], inflow[moving])
     frame = pl.DataFrame({"stage": slots.owner, "inflow": inflow})

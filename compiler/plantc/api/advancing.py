@@ -1,0 +1,79 @@
+"""`advance`: tomorrow's plant from today's schedule."""
+
+import re
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from plantc.api.arguments import PlantLike, as_plant, checked
+from plantc.api.verifying import valid_runs
+from plantc.disk import PathLike, writing_together
+from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, parse_duration, ticks
+from plantc.plant.loading import restore
+from plantc.plant.schema import Plant
+from plantc.plant.values import read_clock_time
+from plantc.schedule.advancing import advanced
+from plantc.schedule.schema import Schedule
+
+
+def advance(
+    plant: PlantLike,
+    schedule: Schedule | PathLike,
+    to: float | str | datetime,
+    out: PathLike | None = None,
+) -> Plant:
+    """The plant as the schedule leaves it at `to`, which becomes its minute 0.
+
+    `to` is a duration, or a clock time if the plant has a `start`. With `out` it is also written.
+    """
+    plant = as_plant(plant)
+    now = checked("to", to, lambda value: _tick_of(plant, value))
+    data = advanced(plant, valid_runs(plant, schedule), now)
+    tomorrow = restore(data, "the advanced plant")
+    if out is not None:
+        path = Path(out)
+        text = yaml.safe_dump(
+            _with_short_steps(data),
+            sort_keys=False,
+            allow_unicode=True,
+            default_flow_style=None,
+            width=200,
+        )
+        with writing_together(path.parent) as create:
+            create(path.name).write(text.encode())
+    return tomorrow
+
+
+def _tick_of(plant: Plant, value: Any) -> int:
+    if not re.match(r"\s*\d{4}-", str(value)):
+        return ticks(parse_duration(str(value)))
+    if plant.start is None:
+        raise ValueError(
+            "the plant has no 'start', so a clock time means nothing. Give a duration."
+        )
+    moment = read_clock_time(value)
+    if moment.tzinfo and not plant.start.tzinfo:
+        raise ValueError("the plant's 'start' has no offset from UTC. Give this time without one.")
+    tick = (
+        moment.replace(tzinfo=moment.tzinfo or plant.start.tzinfo) - plant.start
+    ) // timedelta.resolution
+    if not 0 <= tick <= LONGEST * TICKS_PER_MINUTE:
+        raise ValueError(f"{value} is not within the plant's time, which starts at {plant.start}.")
+    return tick
+
+
+def _with_short_steps(data: dict[str, Any]) -> dict[str, Any]:
+    """Steps as people write them, wherever that can be read in only one way."""
+
+    def short(unit: str, mode: str) -> Any:
+        if any(":" in name or name != name.strip() for name in (unit, mode)):
+            return {"unit": unit, "mode": mode}
+        units = data["facility"]["units"]
+        if len(units[unit].get("modes", [mode])) == 1:
+            return unit
+        return {"unit": unit, "mode": mode} if f"{unit}:{mode}" in units else f"{unit}:{mode}"
+
+    recipes = {name: [short(**step) for step in steps] for name, steps in data["recipes"].items()}
+    return data | {"recipes": recipes}

@@ -1,0 +1,11 @@
+import plantc
+from plantc.commands.options import Json
+from plantc.commands.output import print_tables
+from plantc.report.tables import Table
+
+
+def solvers(as_json: Json = False) -> None:
+    """List the solvers that are installed here."""
+    found = plantc.installed_solvers()
+    rows = [[name, how or "not found"] for name, how in found.items()]
+    print_tables([Table(["Solver", "Runs as"], rows, text_columns=2)], found, as_json, False)

@@ -1,0 +1,48 @@
+"""A goal's objective and limits, in either time model."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from plantc.formulation.algebra import Expression, Model, along
+from plantc.formulation.goal import margin
+from plantc.formulation.stages import Work
+
+
+def add_goal(
+    model: Model,
+    work: Work,
+    stages: pd.Index,
+    throughput: Expression,
+    waiting: Callable[[], Expression],
+    unfinished: Callable[[], Expression],
+) -> None:
+    """For each stage, `waiting` is what waits at the end, and `unfinished` what is then in a run."""
+    goal = work.goal
+    # Solvers disagree on how a file says "maximise", so every model minimises.
+    objective = throughput * -goal.throughput
+    if goal.least_throughput > 0:
+        least = goal.least_throughput - margin(goal.least_throughput) / 10
+        model.add_rows("least_throughput", (throughput, ">=", least))
+    if goal.needs_makespan:
+        left = waiting()
+        if work.plant.objective.makespan == "open_steps":
+            left = left + unfinished()
+        if work.plant.objective.makespan != "waiting_quantity":
+            left = _any_left(model, work, stages, left)
+        makespan = (left * along(stages, work.stages.penalty)).sum()
+        objective = objective + makespan * goal.makespan
+        most = goal.most_makespan + margin(goal.most_makespan) / 10
+        model.add_rows("most_makespan", (makespan, "<=", most))
+    model.linopy.add_objective(objective)
+
+
+def _any_left(model: Model, work: Work, stages: pd.Index, left: Expression) -> Expression:
+    """left <= supply * open, and in the thesis's model also open <= left"""
+    supply = along(stages, work.supply())
+    where = None if work.literal else left.has_terms
+    is_open = model.add_columns("open", [stages], 1, whole=True, where=where).to_linexpr().fillna(0)
+    model.add_rows("opens", (left - is_open * supply, "<=", 0))
+    if work.literal and work.whole:
+        model.add_rows("closes", (is_open - left, "<=", 0))
+    return is_open

@@ -1,0 +1,1 @@
+"""The continuous-time models: runs start at a few shared instants, which the solver places."""

@@ -1,0 +1,1 @@
+"""The discrete-time model: runs start at the points of each unit's grid."""

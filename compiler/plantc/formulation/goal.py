@@ -1,0 +1,52 @@
+"""What one solve is for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+
+from plantc.plant.schema import Side
+
+# A plan's value in each objective of the plant.
+Scores = Mapping[Side, float]
+
+
+def margin(value: float) -> float:
+    """How far two values of an objective may differ through a solver's tolerances alone."""
+    return 1e-5 + 1e-7 * abs(value)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Minimise `makespan * f2 - throughput * f1`, within the limits on f1 and f2.
+
+    Users are shown `sign * scale * cost + constant`.
+    """
+
+    label: str
+    throughput: float = 0
+    makespan: float = 0
+    least_throughput: float = -inf
+    most_makespan: float = inf
+    sign: int = 1
+    scale: float = 1
+    constant: float = 0
+
+    @property
+    def needs_makespan(self) -> bool:
+        return bool(self.makespan) or self.most_makespan < inf
+
+    def cost(self, scores: Scores) -> float:
+        """Infinite if the scores are outside the limits."""
+        f1, f2 = scores.get("throughput", 0), scores.get("makespan", 0)
+        if f1 < self.least_throughput - margin(f1) or f2 > self.most_makespan + margin(f2):
+            return inf
+        return self.makespan * f2 - self.throughput * f1
+
+    def shown(self, cost: float) -> float:
+        return self.sign * self.scale * cost + self.constant + 0.0
+
+
+def best_in(side: Side, least_throughput: float = -inf, most_makespan: float = inf) -> Goal:
+    if side == "throughput":
+        return Goal("most throughput", 1, 0, least_throughput, most_makespan, sign=-1)
+    return Goal("least makespan", 0, 1, least_throughput, most_makespan)

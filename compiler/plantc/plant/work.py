@@ -1,0 +1,86 @@
+"""Where a plant's items are at the outset, and the periods in which runs may start."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from plantc.plant.durations import ticks
+from plantc.plant.schema import Plant
+
+DUST = 1e-9  # what float arithmetic leaves of an amount that is used up
+
+
+class Portion(NamedTuple):
+    """Items of one order at one step: they reach it, or begin it, at `tick`."""
+
+    tick: int
+    order: int  # position in `plant.orders`
+    step: int
+    quantity: float
+
+
+# Portions that begin their steps: a schedule before its loads are put on machines.
+Plan = list[Portion]
+
+
+def step_ticks(plant: Plant) -> dict[str, list[int]]:
+    """How long each step of each recipe takes."""
+    return {
+        recipe: [ticks(plant.step_time(step)) for step in steps]
+        for recipe, steps in plant.recipes.items()
+    }
+
+
+def supplies(plant: Plant) -> list[Portion]:
+    """Each order's items, as they first reach a step.
+
+    Items in a run under way reach the step after it, which may be one past their recipe's last.
+    """
+    under_way: dict[str, list[tuple[int, int, float]]] = defaultdict(list)
+    for run in plant.running:
+        for load in run.loads:
+            under_way[load.order].append((ticks(run.until), load.step + 1, load.quantity))
+    portions = []
+    for i, order in enumerate(plant.orders):
+        release = ticks(order.release)
+        placed = [(release, step, amount) for step, amount in (order.waiting or {}).items()]
+        placed += under_way.get(order.id, ())
+        if (rest := order.quantity - sum(part[2] for part in placed)) > DUST * (
+            1 + order.quantity / 1e4
+        ):
+            placed.append((release, order.step, rest))
+        portions += [Portion(tick, i, step, quantity) for tick, step, quantity in placed]
+    return portions
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The windows of a plant, in ticks and counted from 0. Without `rolling` there is one."""
+
+    length: int
+    every: int
+    count: int | None  # None: as many as it takes
+
+    @classmethod
+    def of(cls, plant: Plant) -> "Periods":
+        length, rolling = ticks(plant.horizon.length), plant.rolling
+        if rolling is None:
+            return cls(length, length, 1)
+        every = ticks(rolling.every) if rolling.every else length
+        return cls(length, every, None if rolling.periods == "all" else rolling.periods)
+
+    @property
+    def looks_ahead(self) -> bool:
+        return self.length > self.every
+
+    def start(self, period: int) -> int:
+        return period * self.every
+
+    def end(self, period: int) -> int:
+        """The end of what a window settles. It knows only the orders released before this."""
+        return self.start(period) + min(self.length, self.every)
+
+    def holding(self, tick: int) -> int:
+        """The period that settles a run at `tick`. One at a window's very end is that window's."""
+        period = max(0, tick - (not self.looks_ahead)) // self.every
+        return period + (tick > self.end(period))

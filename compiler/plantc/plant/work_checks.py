@@ -1,0 +1,73 @@
+"""Checks on work in progress. They add amounts up, so they need a plant that is valid otherwise."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from plantc.errors import suggest
+from plantc.plant.diagnostics import Finding, KeyPath
+from plantc.plant.schema import Order, Plant, Running
+
+
+def check_work_in_progress(plant: Plant) -> Iterator[Finding]:
+    orders = {order.id: order for order in plant.orders}
+    under_way: dict[str, float] = defaultdict(float)
+    first_on: dict[tuple[str, int], int] = {}
+    for i, run in enumerate(plant.running):
+        if (first := first_on.setdefault((run.unit, run.machine), i)) != i:
+            message = f"running[{first}] is on this machine already. Give another 'machine'."
+            yield Finding(("running", i), message)
+        yield from _check_run(plant, orders, run, ("running", i))
+        for load in run.loads:
+            under_way[load.order] += load.quantity
+
+    for i, order in enumerate(plant.orders):
+        if not (order.waiting or order.age or order.id in under_way):
+            continue
+        path = ("orders", i)
+        for step, amount in (order.waiting or {}).items():
+            yield from _check_portion(plant, order, step, amount, (*path, "waiting", str(step)))
+        placed = under_way[order.id] + sum((order.waiting or {}).values())
+        if placed > order.quantity * (1 + 1e-13) + 1e-9:
+            message = f"{placed:.12g} are waiting or in runs under way. Give at least that."
+            yield Finding((*path, "quantity"), message)
+        if order.release and (order.age or under_way[order.id]):
+            message = "the order has an age or is in a run, so it is released already. Remove this."
+            yield Finding((*path, "release"), message)
+
+
+def _check_run(
+    plant: Plant, orders: dict[str, Order], run: Running, path: KeyPath
+) -> Iterator[Finding]:
+    if not (unit := plant.units.get(run.unit)):
+        mend = suggest(run.unit, plant.units, "units")
+        yield Finding((*path, "unit"), f"there is no unit {run.unit!r}. {mend}")
+        return
+    if run.machine > unit.machines:
+        yield Finding((*path, "machine"), f"there is no such machine. Give 1 to {unit.machines}.")
+    if (held := sum(load.quantity for load in run.loads)) > unit.capacity * (1 + 1e-9) + 1e-7:
+        message = f"they add up to {held:.12g}. Give at most the capacity, {unit.capacity}."
+        yield Finding((*path, "loads"), message)
+    modes = set()
+    for i, load in enumerate(run.loads):
+        here = (*path, "loads", i)
+        if not (order := orders.get(load.order)):
+            mend = suggest(load.order, orders, "orders")
+            yield Finding((*here, "order"), f"there is no order {load.order!r}. {mend}")
+            continue
+        yield from _check_portion(plant, order, load.step, load.quantity, here)
+        for step in plant.recipes[order.recipe][load.step - 1 : load.step]:
+            modes.add(step.mode)
+            if step.unit != run.unit:
+                message = f"that step is on {step.unit!r}. Give a step that is on {run.unit!r}."
+                yield Finding((*here, "step"), message)
+    if len(modes) > 1:
+        yield Finding((*path, "loads"), "they need different modes. Put them in separate runs.")
+
+
+def _check_portion(
+    plant: Plant, order: Order, step: int, amount: float, path: KeyPath
+) -> Iterator[Finding]:
+    if step > (last := len(plant.recipes[order.recipe])):
+        yield Finding(path, f"recipe {order.recipe!r} has no step {step}. Give 1 to {last}.")
+    if plant.quantities == "integer" and amount % 1:
+        yield Finding(path, f"{amount} is not whole. Round it, or set 'quantities: continuous'.")

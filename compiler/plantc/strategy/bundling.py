@@ -1,0 +1,137 @@
+"""A job on disk: writing its current model as a bundle, and finding it there again."""
+
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from plantc.disk import writing_together
+from plantc.files.bundle import (
+    Bundle,
+    damaged,
+    read_index,
+    read_manifest,
+    read_plant,
+    write_bundle,
+    write_manifest,
+)
+from plantc.files.manifest import Manifest, ModelFile
+from plantc.plant.loading import dump
+from plantc.plant.schema import Plant
+from plantc.schedule.codec import Codec
+from plantc.schedule.schema import Schedule
+from plantc.schedule.storage import write_front, write_schedule
+from plantc.solvers.catalog import OPTION_FILES, SOLVERS, Command, Request, Solver
+from plantc.solvers.formats import read_solution
+from plantc.solvers.matching import column_values
+from plantc.solvers.starts import COMMON_START, START_WRITERS, Start
+from plantc.strategy.job import Finished, Job
+from plantc.strategy.task import Problem
+
+
+def build(job: Job) -> Problem:
+    return Problem.build(job.task, job.options.literal, job.options.max_columns)
+
+
+def request_for(
+    plant: Plant,
+    solver: Solver,
+    model: str,
+    has_start: bool,
+    seconds: float | None,
+    options: Mapping[str, str] | None = None,
+) -> Request:
+    start, settings = solver.start if has_start else None, plant.solver
+    return Request(
+        model, start, solver.solution, seconds, settings.gap, settings.threads, options or {}
+    )
+
+
+def write_job(folder: Path, job: Job, problem: Problem, model: ModelFile) -> Bundle:
+    """The model, with the start and the option files for the plant's solver."""
+    plant, goal, values = job.plant, problem.task.goal, problem.start_values
+    solver = SOLVERS[plant.solver.name]
+    command = solver.command(
+        request_for(plant, solver, model, values is not None, job.seconds_each)
+    )
+    beside: dict[str, Iterable[bytes]] = {
+        name: [text.encode()] for name, text in command.files.items()
+    }
+    if values is not None:
+        matrix = problem.matrix
+        start = Start(
+            matrix.columns["name"], values, (matrix.cost * values).sum(), len(matrix.rows)
+        )
+        names = [COMMON_START, solver.start] if job.state.given_start is None else START_WRITERS
+        beside |= {name: START_WRITERS[name](start) for name in names}
+    manifest = write_bundle(
+        folder,
+        problem.relaxed() if job.options.relax_loads else problem.matrix,
+        beside,
+        outdated=[*START_WRITERS, *OPTION_FILES],
+        model=model,
+        goal=job.label,
+        sign=goal.sign,
+        scale=goal.scale,
+        constant=goal.constant,
+        options=job.options,
+        pools=problem.codec.pools,
+        plant=dump(plant),
+        job=job.state,
+    )
+    # A folder whose name begins with a dash must not pass for a flag.
+    here = f"./{folder}" if str(folder).startswith("-") else str(folder)
+    reading = shlex.join(["plantc", "read", here, f"{here}/{solver.solution}"])
+    return Bundle(folder, (f"(cd {shlex.quote(here)} && {command})", reading), manifest)
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A job as its bundle has it. Nothing here builds a model."""
+
+    folder: Path
+    manifest: Manifest
+    job: Job
+
+    @classmethod
+    def open(cls, folder: Path) -> "Stored":
+        manifest = read_manifest(folder)
+        return cls(
+            folder, manifest, Job(read_plant(folder, manifest), manifest.options, manifest.job)
+        )
+
+    def codec(self) -> Codec:
+        task, pools = self.job.task, [tuple(orders) for orders in self.manifest.pools]
+        codec = Codec(
+            task.plant, task.window, task.goal, pools, read_index(self.folder, self.manifest)
+        )
+        if any(arrival.order not in codec.pool_of for arrival in task.window.arrivals):
+            raise damaged(self.folder, "its pools lack some orders")
+        return codec
+
+    def request(self, solver: Solver, seconds: float | None, options: Mapping[str, str]) -> Request:
+        has_start = (self.folder / COMMON_START).is_file()
+        return request_for(self.job.plant, solver, self.manifest.model, has_start, seconds, options)
+
+    def equip(self, request: Request, command: Command) -> None:
+        """Write what a command needs and the bundle lacks: its options, and its kind of start."""
+        with writing_together(self.folder) as create:
+            for name, text in command.files.items():
+                create(name).write(text.encode())
+            if request.start and not (self.folder / request.start).is_file():
+                index, common = read_index(self.folder, self.manifest), self.folder / COMMON_START
+                values = column_values(read_solution(common), index, common)
+                cost = (index["cost"].to_numpy() * values).sum()
+                start = Start(index["name"], values, cost, self.manifest.stats.rows)
+                create(request.start).writelines(START_WRITERS[request.start](start))
+
+
+def write_result(folder: Path, manifest: Manifest, finished: Finished) -> Schedule:
+    if finished.front:
+        write_front(finished.front, folder)
+    write_schedule(finished.schedule, folder)
+    if manifest.job.count:
+        # The last solve is not recorded, so a better solution of it can still be read.
+        done = manifest.job.model_copy(update={"finished": True})
+        write_manifest(folder, manifest.model_copy(update={"job": done}))
+    return finished.schedule

@@ -1,0 +1,64 @@
+"""The Pareto front: the plans that no other beats in both objectives."""
+
+from dataclasses import replace
+from fractions import Fraction
+from math import gcd, lcm
+
+from plantc.formulation.goal import best_in, margin
+from plantc.plant.schema import Plant
+from plantc.strategy.methods import Choice, Search, Solving, compromise, ends, f1_f2
+from plantc.strategy.task import Point
+
+
+def pareto(search: Search, wanted: int | None) -> Solving[Choice]:
+    """The whole front, or `wanted` points spread along it. The choice is their compromise."""
+    search.solves_left = None
+    low, high = yield from ends(search)
+    if low is high:
+        return replace(search.choose(low, 0.0), front=(low,))
+    (l1, l2), (u1, u2) = f1_f2(low), f1_f2(high)
+    # The makespan objective is counted in steps, and limits lie halfway between two of them.
+    step = max(_makespan_step(search.plant), 1e-5 * u2)
+    front = [low, high]
+    unexplored = [(round(l2 / step) + 1, round(u2 / step) - 1)]
+    while (unexplored := [(a, b) for a, b in unexplored if a <= b]) and len(front) != wanted:
+        first, last = widest = max(unexplored, key=lambda span: span[1] - span[0])
+        unexplored.remove(widest)
+        probe = (first + last) // 2 if wanted else last
+        unexplored.append((probe + 1, last))
+        limit = (probe + 0.5) * step
+        f1, _ = f1_f2((yield from search.solve(best_in("throughput", most_makespan=limit))))
+        if f1 > max(a for a, b in map(f1_f2, front) if b <= limit) + 10 * margin(f1):
+            point = yield from search.solve(best_in("makespan", least_throughput=f1))
+            unexplored.append((first, min(round(f1_f2(point)[1] / step), probe) - 1))
+            front = _unbeaten([*front, point])
+    goal = compromise(l1, u1, l2, u2)
+    best = min(front, key=lambda point: goal.cost(point.scores))
+    return replace(search.choose(best, goal.shown(goal.cost(best.scores))), front=tuple(front))
+
+
+def _unbeaten(points: list[Point]) -> list[Point]:
+    """In rising order. Only a solve that was cut short can leave a point that another beats."""
+    kept: list[Point] = []
+    for point in sorted(points, key=lambda p: (f1_f2(p)[1], -f1_f2(p)[0])):
+        if not kept or f1_f2(point)[0] > f1_f2(kept[-1])[0]:
+            kept.append(point)
+    return kept
+
+
+def is_a_curve(plant: Plant) -> bool:
+    """Whether the front has endlessly many points."""
+    return plant.quantities == "continuous" and plant.objective.makespan == "waiting_quantity"
+
+
+def _makespan_step(plant: Plant) -> float:
+    """Every value of the makespan objective is a multiple of this."""
+    if is_a_curve(plant):
+        return 0
+    kinds = {(order.recipe, order.priority, order.age or 0) for order in plant.orders}
+    parts = [
+        Fraction(str(priority)) * time
+        for recipe, priority, age in kinds
+        for time in [age, *map(plant.step_time, plant.recipes[recipe])]
+    ]
+    return gcd(*(part.numerator for part in parts)) / lcm(*(part.denominator for part in parts))

@@ -1,0 +1,154 @@
+"""The solves that one window needs, written as generators.
+
+A method yields a `Task`, is sent the `Point` that was found, and in the end returns its `Choice`.
+It depends on nothing else, so sending it the stored points again brings it back to where it was.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from plantc.formulation.goal import Goal, best_in, margin
+from plantc.formulation.window import Window
+from plantc.plant.schema import Plant, Side
+from plantc.plant.work import Plan
+from plantc.strategy.first_plan import first_plan
+from plantc.strategy.task import Point, Task, point_of
+
+T = TypeVar("T")
+Solving = Generator[Task, Point, T]
+
+# `events: auto` ends when this many added instants in a row have gained nothing. One is too few: a
+# long step can need an instant at which to start before the next step gains from another.
+_PATIENCE = 2
+
+
+@dataclass(frozen=True)
+class Choice:
+    point: Point
+    proven: bool
+    objective: float | None = None  # where it is not simply one of the plant's two
+    bound: float | None = None
+    front: tuple[Point, ...] = ()
+
+
+class Search:
+    """The solves of one window. Each starts from the best plan that is known for its goal."""
+
+    def __init__(self, plant: Plant, window: Window, given_start: Plan | None) -> None:
+        self.plant, self.window = plant, window
+        events = plant.horizon.events or "auto"
+        self.grows = plant.horizon.time == "continuous" and events == "auto"
+        self.events = (
+            None if plant.horizon.time == "discrete" else 2 if events == "auto" else events
+        )
+        self.known = [point_of(plant, window, first_plan(plant, window, self.events, given_start))]
+        self.proven = True
+        self.solves_left: int | None = 1
+
+    def best(self, goal: Goal) -> Point:
+        return min(reversed(self.known), key=lambda point: goal.cost(point.scores))
+
+    def solve(self, goal: Goal) -> Solving[Point]:
+        """The best point for `goal`. The first call also settles the number of instants."""
+        point = yield from self._solve_once(goal)
+        stale = 0
+        while (
+            self.grows
+            and self.events
+            and point.proven
+            and stale < _PATIENCE
+            and self.window.has_work
+        ):
+            before, self.events = goal.cost(point.scores), self.events + 1
+            point = yield from self._solve_once(goal)
+            stale = 0 if goal.cost(point.scores) < before - margin(before) else stale + 1
+        self.grows = False
+        self.solves_left = self.solves_left and max(1, self.solves_left - 1)
+        return self.best(goal)
+
+    def _solve_once(self, goal: Goal) -> Solving[Point]:
+        point = yield Task(
+            self.plant, self.window, goal, self.events, self.best(goal), self.solves_left
+        )
+        self.known.append(point)
+        self.proven &= point.proven
+        return point
+
+    def choose(self, point: Point, objective: float | None = None) -> Choice:
+        return Choice(point, self.proven, objective)
+
+
+def choose(search: Search) -> Solving[Choice]:
+    """The plan that the plant's objective asks for."""
+    objective = search.plant.objective
+    if len(objective.sides) == 1:
+        return (yield from _single(search, best_in(objective.sides[0])))
+    if ranges := objective.ranges:
+        return (yield from _single(search, compromise(*ranges.throughput, *ranges.makespan), True))
+    if objective.method == "lexicographic":
+        search.solves_left = 2
+        return search.choose((yield from lexicographic(search, objective.favour)))
+
+    search.solves_left = {"compromise": 5, "compromise_epsilon": 6}.get(objective.method, 7)
+    low, high = yield from ends(search)
+    if low is high:
+        return search.choose(low, None if objective.method == "mod_epsilon" else 0.0)
+    (l1, l2), (u1, u2) = f1_f2(low), f1_f2(high)
+    goal = compromise(l1, u1, l2, u2)
+    point = yield from search.solve(goal)
+    if objective.method != "compromise":
+        # The favoured end meets this limit, so there is always a plan to start from.
+        c1, c2 = f1_f2(point)
+        limit = {"least_throughput": c1 + objective.preference * (u1 - c1)}
+        if objective.favour == "makespan":
+            limit = {"most_makespan": c2 - objective.preference * (c2 - l2)}
+        if objective.method == "mod_epsilon":
+            other: Side = "makespan" if objective.favour == "throughput" else "throughput"
+            return search.choose((yield from lexicographic(search, other, **limit)))
+        point = yield from search.solve(compromise(l1, u1, l2, u2, **limit))
+    return search.choose(point, goal.shown(goal.cost(point.scores)))
+
+
+def _single(search: Search, goal: Goal, is_blend: bool = False) -> Solving[Choice]:
+    """Of one solve, the solver's own answer stands, even if the start was better."""
+    grows = search.grows
+    best = yield from search.solve(goal)
+    last = search.known[-1]
+    point = best if grows else last
+    objective = goal.shown(goal.cost(point.scores)) if is_blend else None
+    return Choice(
+        point, search.proven, objective, None if last.bound is None else goal.shown(last.bound)
+    )
+
+
+def f1_f2(point: Point) -> tuple[float, float]:
+    return point.scores["throughput"], point.scores["makespan"]
+
+
+def lexicographic(search: Search, first: Side, **limits: float) -> Solving[Point]:
+    """The best in `first` within the limits, then the best in the other that gives none of it up."""
+    f1, f2 = f1_f2((yield from search.solve(best_in(first, **limits))))
+    if first == "throughput":
+        return (yield from search.solve(best_in("makespan", **limits | {"least_throughput": f1})))
+    return (yield from search.solve(best_in("throughput", **limits | {"most_makespan": f2})))
+
+
+def ends(search: Search) -> Solving[tuple[Point, Point]]:
+    """The point of least makespan and that of most throughput. One point twice if it is both."""
+    high = yield from lexicographic(search, "throughput")
+    low = yield from lexicographic(search, "makespan")
+    (l1, l2), (u1, u2) = f1_f2(low), f1_f2(high)
+    if u1 - l1 <= 10 * margin(u1):
+        return low, low
+    return (high, high) if u2 - l2 <= 10 * margin(u2) else (low, high)
+
+
+def compromise(l1: float, u1: float, l2: float, u2: float, **limits: float) -> Goal:
+    """(U1 - f1) / (U1 - L1) + (f2 - L2) / (U2 - L2), scaled so that its smaller weight is 1."""
+    r1, r2 = u1 - l1, u2 - l2
+    widest = max(r1, r2)
+    goal = Goal(
+        "compromise", widest / r1, widest / r2, scale=1 / widest, constant=u1 / r1 - l2 / r2
+    )
+    return replace(goal, **limits)  # type: ignore[arg-type]

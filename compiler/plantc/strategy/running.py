@@ -1,0 +1,146 @@
+"""A job with a solver attached: write the model, solve it, record the answer, and go on."""
+
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from math import inf
+from pathlib import Path
+
+from plantc.errors import InputError, NoScheduleError, PlantcWarning, SolverError
+from plantc.files.bundle import MANIFEST
+from plantc.files.manifest import ModelFile
+from plantc.schedule.storage import write_schedule
+from plantc.solvers import outside
+from plantc.solvers.catalog import SOLVERS, Solver
+from plantc.solvers.embedded import Highs
+from plantc.solvers.formats import read_solution
+from plantc.strategy.bundling import Stored, build, write_job, write_result
+from plantc.strategy.job import Finished, Job
+from plantc.strategy.progress import Progress, Reporter, reporter
+from plantc.strategy.reading import take_in
+from plantc.strategy.staged import StagedSolve
+from plantc.strategy.task import Point, Problem
+
+
+def resumed(job: Job, folder: Path) -> Job:
+    """The job as far as an earlier run in `folder` took it, if that was the same job."""
+    try:
+        earlier = Stored.open(folder).job if (folder / MANIFEST).is_file() else None
+    except InputError:
+        earlier = None
+    if not earlier or not earlier.state.count or earlier.state.finished:
+        return job
+
+    def identity(of: Job) -> object:
+        # How long and with what the models are solved may change from run to run.
+        plant = of.plant.model_dump(exclude={"solver"})
+        return plant, of.options.literal, of.options.pareto, of.state.given_start
+
+    if identity(earlier) != identity(job):
+        _warn(f"{folder} held an unfinished job for another plant or other flags. Starting afresh.")
+        return job
+    _warn(f"Going on from solve {earlier.state.count + 1} of the unfinished job in {folder}.")
+    return replace(job, state=earlier.state)
+
+
+def run_job(
+    job: Job,
+    folder: Path,
+    model: ModelFile,
+    solver: Solver,
+    options: Mapping[str, str],
+    watch: Callable[[Progress], None] | None,
+) -> Finished:
+    limit = job.plant.solver.time_limit or inf
+    period, window_ends = -1, inf
+    with ExitStack() as stack:
+        highs = stack.enter_context(Highs(options)) if solver is SOLVERS["highs"] else None
+        while True:
+            problem = build(job)
+            stored = Stored(folder, write_job(folder, job, problem, model)._manifest, job)
+            task, now = problem.task, time.monotonic()
+            if job.state.period != period or task.solves_left is None:
+                period, window_ends = job.state.period, now + limit
+            deadline = now + (window_ends - now) / (task.solves_left or 1)
+            report = reporter(task, period, job.periods.count, watch)
+            if highs:
+                point, interrupted = _embedded(highs, problem, deadline, report)
+            else:
+                point, interrupted = _outside(solver, options, stored, problem, deadline, report)
+
+            after = job.after(point)
+            if interrupted:
+                _warn("Interrupted. The best schedule so far is kept.")
+            if isinstance(after, Finished):
+                write_result(folder, stored.manifest, after)
+                return after
+            if interrupted:
+                write_schedule(schedule := job.so_far(point), folder)
+                return Finished(schedule)
+            job = after
+
+
+def _embedded(
+    highs: Highs, problem: Problem, deadline: float, report: Reporter
+) -> tuple[Point, bool]:
+    search = StagedSolve(highs, problem, deadline, report)
+    try:
+        return search.run(), False
+    except KeyboardInterrupt:
+        return search.point, True
+
+
+def _outside(
+    solver: Solver,
+    options: Mapping[str, str],
+    stored: Stored,
+    problem: Problem,
+    deadline: float,
+    report: Reporter,
+) -> tuple[Point, bool]:
+    task, folder = problem.task, stored.folder
+    start = replace(task.start, proven=not task.window.has_work, bound=None)
+    if (seconds := deadline - time.monotonic()) <= 0 or start.proven:
+        return start, False
+    # The solver is asked to stop a little early, so that it need not be interrupted.
+    request = stored.request(
+        solver, None if seconds == inf else round(0.9 * seconds + 5e-4, 3), options
+    )
+    command = outside.local_command(solver, request)
+    stored.equip(request, command)
+    path = folder / request.solution
+    path.unlink(missing_ok=True)
+    ended = outside.run(
+        command, folder, deadline, lambda: report(solver.name, task.cost(start), None)
+    )
+
+    try:
+        if not path.is_file():
+            raise InputError("it wrote no solution file.")
+        solution = read_solution(path)
+        if solver.gap_reached and solver.gap_reached in (folder / outside.LOG).read_text(
+            errors="replace"
+        ):
+            solution = (
+                replace(solution, status="optimal") if solution.status == "feasible" else solution
+            )
+        point = take_in(solution, path, stored)
+    except (InputError, NoScheduleError) as error:
+        if isinstance(error, NoScheduleError) and solution.status == "infeasible":
+            raise
+        if isinstance(error, InputError) and not ended.stopped:
+            tail = outside.log_tail(folder / outside.LOG)
+            raise SolverError(
+                f"{solver.name} failed (status {ended.code}): {error}{tail}"
+            ) from None
+        _warn(
+            f"{solver.name} found no schedule in the time, so the plan that it began from is kept."
+        )
+        return start, ended.interrupted
+    return min(point, start, key=lambda p: task.cost(p) + (p is start) * 1e-4), ended.interrupted
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, PlantcWarning, stacklevel=2)
