@@ -26,7 +26,10 @@ generated: .venv/dev
 
 benchmark: .venv/dev
 	$(BIN)/pip install --quiet --editable ".[benchmark]"
-	$(BIN)/python benchmarks/compile_speed.py
+	-$(BIN)/python benchmarks/compile_speed.py
+	-$(BIN)/python benchmarks/read_speed.py
+	-$(BIN)/python benchmarks/continuous_speed.py
+	-$(BIN)/python benchmarks/rolling.py
 
 clean:
 	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

@@ -9,7 +9,7 @@ import yaml
 from measure import CASES, PLANTC, Command, compare, fingerprint, report
 
 PLANT = CASES / "thesis/lab-200-ud10.yaml"
-PEERS = ["pyomo", "pulp", "linopy"]
+PEERS = ["pyomo", "pulp", "linopy", "linopy sparse"]
 TENFOLD = "plantc, ten times the orders"
 
 
@@ -23,8 +23,9 @@ def main(rounds: int, folder: Path) -> bool:
         TENFOLD: [*PLANTC, "compile", folder / "tenfold.yaml", "--literal", "-o", folder / "ten"],
     }
     for peer in PEERS:
-        script = Path(__file__).parent / f"peers/with_{peer}.py"
-        commands[peer] = [sys.executable, script, PLANT, folder / f"{peer}.mps"]
+        library, *mode = peer.split()
+        script = Path(__file__).parent / f"peers/with_{library}.py"
+        commands[peer] = [sys.executable, script, PLANT, folder / f"{peer}.mps", *mode]
     costs = compare(commands, rounds)
     ours = costs["plantc"]
     for name, cost in costs.items():
@@ -44,7 +45,7 @@ def main(rounds: int, folder: Path) -> bool:
         [
             ("Times faster than Pyomo", costs["pyomo"].seconds / ours.seconds, ">=", 12),
             ("Share of Pyomo's memory", ours.megabytes / costs["pyomo"].megabytes, "<=", 0.5),
-            ("Times faster than linopy", costs["linopy"].seconds / ours.seconds, ">=", 3),
+            ("Times faster than plain linopy", costs["linopy"].seconds / ours.seconds, ">=", 3),
             (
                 "Ten times the orders, times as long",
                 costs[TENFOLD].seconds / ours.seconds,

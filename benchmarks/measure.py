@@ -1,5 +1,6 @@
 """Timing whole processes, and telling whether two model files hold the same model."""
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -28,7 +29,7 @@ class Cost:
 
 def run(command: Command) -> Cost:
     began = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     seconds = time.perf_counter() - began
     process.returncode = os.waitstatus_to_exitcode(status)
@@ -39,6 +40,8 @@ def run(command: Command) -> Cost:
 
 def compare(commands: Mapping[str, Command], rounds: int) -> dict[str, Cost]:
     """Median time and highest memory. The commands take turns, so that drift hits all alike."""
+    # Installed packages have their bytecode, which a checkout may lack.
+    compileall.compile_dir(ROOT / "compiler", quiet=1)
     costs: dict[str, list[Cost]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():

@@ -1,6 +1,6 @@
-"""The unreduced model in plain linopy, without names: `python with_linopy.py PLANT OUT.mps`.
+"""The unreduced model in linopy, without names: `python with_linopy.py PLANT OUT.mps [sparse]`.
 
-It is vectorised and uses linopy's sparse mode, so the export is what sets it apart.
+It is vectorised. With `sparse` it uses linopy's optional sparse mode, as plantc does.
 """
 
 import sys
@@ -12,7 +12,7 @@ import xarray as xr
 from instance import read_instance
 
 
-def main(plant: str, out: str) -> None:
+def main(plant: str, out: str, mode: str = "plain") -> None:
     data = read_instance(plant)
     stages = pd.DataFrame(data.stages).rename_axis("stage")
     units = pd.DataFrame({"machines": data.machines, "capacity": data.capacity, "span": data.span})
@@ -22,7 +22,7 @@ def main(plant: str, out: str) -> None:
     stage, unit = stages.to_xarray(), units.to_xarray()
 
     linopy.options["semantics"] = "v1"
-    m = linopy.Model(sparse=True)
+    m = linopy.Model(sparse=mode == "sparse")
     start = m.add_variables(0, coords=[stages.index, points], name="start", integer=True)
     wait = m.add_variables(0, coords=[stages.index, points], name="wait", integer=True)
     runs = m.add_variables(0, coords=[units.index, points], name="runs", integer=True)

@@ -6,7 +6,6 @@ import io
 import signal
 import sys
 import warnings
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -26,7 +25,7 @@ from plantc.commands.verify import verify
 from plantc.errors import PlantcError, PlantcWarning
 from plantc.version import __version__
 
-COMMANDS: dict[str, list[Callable[..., Any]]] = {
+COMMANDS: dict[str, list[Any]] = {
     "Plants": [init, check, advance],
     "Schedules": [solve, pareto, verify],
     "Models": [compile, read, stats, diff, solvers],

@@ -1,9 +1,12 @@
 """JSON from Gurobi and COPT, and XML from CPLEX."""
 
+import base64
 import json
+import zlib
 from typing import Any
 from xml.parsers import expat
 
+import numpy as np
 import polars as pl
 
 from plantc.solvers.solution import Solution, Status, Text, finite
@@ -39,6 +42,21 @@ def _names(names: list[Any]) -> pl.Series:
     )
 
 
+def _unpacked(text: Text, packed: Any) -> list[float]:
+    """COPT packs all but short arrays. The layout is not documented: this is what 8.0 writes."""
+    try:
+        outer = base64.b64decode(packed, validate=True)
+        data = zlib.decompress(outer[1 + outer[0] :])
+        # A header holds the count plus one. It is followed by a tag and a double for each column.
+        count = (data[5] if data[5] < 0x80 else int.from_bytes(data[5:9]) & 0x7FFFFFFF) - 1
+        entries = np.frombuffer(data[-9 * count :], [("tag", "u1"), ("value", ">f8")])
+        if len(entries) == count and (entries["tag"] == 0x82).all():
+            return list(entries["value"].tolist())
+    except (TypeError, ValueError, IndexError, zlib.error):
+        pass
+    raise text.error(0, "COPT's packed values cannot be read. Have it write a .sol file instead.")
+
+
 def copt_json(text: Text) -> Solution | None:
     """It has no names: values are in the model file's order."""
     if not (text.head.startswith("{") and '"CoptVersion"' in text.head):
@@ -48,8 +66,10 @@ def copt_json(text: Text) -> Solution | None:
     code = info.get("Status")
     if code == 2:
         return Solution("infeasible", "status 2")
-    if not isinstance(found, dict) or not isinstance(values := found.get("ColValue"), list):
+    if not isinstance(found, dict):
         return Solution("none", f"status {code}")
+    if not isinstance(values := found.get("ColValue"), list):
+        values = _unpacked(text, values)
     return Solution(
         "optimal" if code == 1 else "feasible",
         f"status {code}",

@@ -1,0 +1,244 @@
+"""Jobs on a real one-node Slurm, which listens on loopback only."""
+
+import getpass
+import json
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+from helpers import CASES, lacking, output_of, plant, program, save
+
+import plantc
+
+pytestmark = pytest.mark.xdist_group("slurm")
+
+CASE = CASES / "discrete/small-00.yaml"
+AWKWARD = 'it\'s "a" $(touch oops) `touch oops` 100%j'
+
+CONFIG = """\
+ClusterName=test
+SlurmctldHost=localhost(127.0.0.1)
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmctldPort={ports[0]}
+SlurmdPort={ports[1]}
+SlurmUser={user}
+SlurmdUser={user}
+AuthInfo=socket={d}/munge.sock
+StateSaveLocation={d}
+SlurmdSpoolDir={d}/spool
+SlurmctldPidFile={d}/slurmctld.pid
+SlurmdPidFile={d}/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_Core
+SchedulerParameters=batch_sched_delay=0,sched_min_interval=0
+SlurmdParameters=config_overrides
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=1000
+PartitionName=debug Nodes=ALL Default=YES
+"""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "Slurm did not get there"
+        time.sleep(0.2)
+
+
+def on_loopback():
+    """Slurm binds the address of the host's name. If that is not loopback, it gets another name."""
+    try:
+        if socket.gethostbyname(socket.gethostname()).startswith("127."):
+            return []
+    except OSError:
+        pass
+    if os.geteuid():
+        lacking("a host name that resolves to loopback, or root")
+    return ["unshare", "--uts", "sh", "-c", 'hostname localhost && exec "$@"', "-"]
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    with tempfile.TemporaryDirectory() as d, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PATH", f"{os.environ['PATH']}:/usr/sbin")
+        for name in ["munged", "slurmctld", "slurmd", "sbatch", "cbc"]:
+            program(name)
+        Path(d).chmod(0o755)
+        config = CONFIG.format(d=d, user=getpass.getuser(), ports=[free_port(), free_port()])
+        patch.setenv("SLURM_CONF", str(save(config, f"{d}/slurm.conf")))
+        output_of("mungekey", "-c", "-k", f"{d}/munge.key")
+        files = [f"--{kind}-file={d}/munge.{kind}" for kind in ["key", "pid", "log", "seed"]]
+        daemons = []
+
+        def start(*command):
+            with Path(d, "daemons.log").open("ab") as log:
+                daemons.append(subprocess.Popen(command, stdout=log, stderr=log, cwd=d))
+
+        def nodes():
+            return subprocess.run(["sinfo", "-h", "-o", "%T"], capture_output=True).stdout.strip()
+
+        try:
+            start(
+                "munged", "-F", "--force", f"--socket={d}/munge.sock", "--origin=127.0.0.1", *files
+            )
+            until(Path(d, "munge.sock").exists)
+            start(*on_loopback(), "slurmctld", "-D", "-c")
+            start(*on_loopback(), "slurmd", "-D", "-N", "localhost")
+            until(lambda: nodes() == b"idle")
+            yield
+            output_of("scancel", "--user", getpass.getuser())
+            until(lambda: not output_of("squeue", "-h"))
+        finally:
+            for daemon in reversed(daemons):
+                daemon.terminate()
+                daemon.wait()
+
+
+def state(folder="out"):
+    [job] = plantc.status(folder)
+    return job.state
+
+
+def forget(monkeypatch, folder="out"):
+    """As if the job had ended long ago, unseen, on a cluster that keeps no accounts."""
+    path = Path(folder, "slurm.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"ended": None}))
+    Path("bin").mkdir()
+    save("#!/bin/sh\necho 'Invalid job id specified' >&2; exit 1", "bin/squeue").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{Path('bin').resolve()}:{os.environ['PATH']}")
+
+
+def test_submit_then_status_then_read(slurm, cli, monkeypatch):
+    plantc.compile(CASE, "out")
+    ran = cli("submit", "out", "--solver", "cbc", "--partition", "debug", "--memory", "100M")
+    assert (ran.code, ran.out.split()[:4]) == (0, ["out:", "submitted", "as", "job"])
+    until(lambda: state() == "completed")
+    assert "plantc read out out/solution.sol" in cli("status", "out").out
+    assert plantc.read("out", "out/solution.sol").objective == 38
+    forget(monkeypatch)
+    assert state() == "completed"
+
+
+def test_an_array_with_awkward_names(slurm):
+    bundles = [
+        plantc.compile(plant(name=AWKWARD), AWKWARD),
+        plantc.compile(CASE, "-b\\", format="lp"),
+    ]
+    sent = plantc.submit(bundles, solver="glpk", wait=True)
+    assert [schedule.objective for schedule in sent.schedules] == [5, 38]
+    assert [job.id[-2:] for job in sent.jobs] == ["_0", "_1"]
+    assert not list(Path().rglob("oops"))
+
+
+def test_waiting_sees_a_sequence_through(slurm, cli):
+    data = plant(
+        {"oven": {"capacity": 5, "time": 50}}, orders=[{"quantity": 20}], rolling={"periods": "all"}
+    )
+    plantc.compile(data, "out", solver="cbc")
+    ran = cli("submit", "out", "--wait")
+    assert "the next model is for period 2" in ran.err
+    assert plantc.verify(data, "out/schedule.json") == []
+    assert json.loads(Path("out/schedule.json").read_text())["kpis"]["throughput"] == 20
+
+
+def test_a_failed_job(slurm, cli, monkeypatch):
+    plantc.compile(CASE, "out")
+    save("an earlier solution", "out/solution.sol")
+    ran = cli("submit", "out", "--solver-command", "no-such-solver {model} {solution}", "--wait")
+    assert ran.code == 4
+    assert "ended as failed" in ran.err
+    assert "no-such-solver" in ran.err
+    assert (cli("status", "out").code, state()) == (4, "failed")
+    forget(monkeypatch)
+    assert state() == "failed"
+
+
+def test_a_cancelled_job(slurm, cli, monkeypatch):
+    plantc.compile(CASE, "out")
+    plantc.submit("out", command="sh -c 'touch begun; exec sleep 600' {model}")
+    until(Path("out/begun").exists)
+    assert state() == "running"
+    assert "Cancel it first" in cli("submit", "out").err
+    assert "cancelled" in cli("cancel", "out").out
+    until(lambda: not output_of("squeue", "-h"))
+    assert (cli("status", "out").code, state()) == (4, "cancelled")
+    forget(monkeypatch)
+    assert state() == "cancelled"
+
+
+def test_slurm_refuses_a_job(slurm, cli):
+    ran = cli("submit", plantc.compile(CASE).folder, "--partition", "nowhere")
+    assert ran.code == 4
+    assert "invalid partition" in ran.err
+
+
+def dry_run(cli, *flags):
+    plantc.compile(plant(name=AWKWARD), "out")
+    return cli("submit", "out", "--dry-run", *flags)
+
+
+def test_the_script_needs_only_the_solver_and_stops_it_early(cli):
+    flags = [
+        "--time",
+        "2h",
+        "--cores",
+        8,
+        "--account",
+        "lab",
+        "--module",
+        "cbc/2.10",
+        "--solver",
+        "cbc",
+    ]
+    text = dry_run(cli, *flags).out
+    for line in ["--time=2:00:00", "--cpus-per-task=8", "--account=lab", "module load cbc/2.10"]:
+        assert line in text
+    assert "sec 6480 ratio 0 threads 8" in text  # 90% of two hours
+    assert "python" not in text.lower()
+    assert not Path("out/slurm.json").exists()
+    output_of("bash", "-n", "out/job.sh")
+
+
+@pytest.mark.parametrize(
+    ("flags", "time"),
+    [([], "1:00:00"), (["--time-limit", "60"], "0:02:00"), (["--time", "1-02:03:00"], "26:03:00")],
+)
+def test_the_jobs_time(cli, flags, time):
+    assert f"--time={time}\n" in dry_run(cli, *flags).out
+
+
+def test_the_users_own_template_and_settings(cli):
+    Path("config/plantc").mkdir(parents=True)
+    save("slurm: {partition: long, cores: 4, template: mine.j2}", "config/plantc/settings.yaml")
+    save("{{ partition }} {{ cores }} {{ tasks[0].command.words[0] }}", "mine.j2")
+    assert dry_run(cli, "--cores", 2).out == "long 2 highs"
+    save("{{ queue }}", "mine.j2")
+    assert "'queue' is undefined" in dry_run(cli).err
+
+
+@pytest.mark.parametrize(
+    "flag",
+    [["--partition", "a\nb"], ["--account", "a b"], ["--memory", "lots"], ["--time", "1:30"]],
+)
+def test_bad_resources(cli, flag):
+    assert dry_run(cli, *flag).code == 2
+
+
+def test_without_slurm(cli, monkeypatch):
+    plantc.compile(CASE, "out")
+    monkeypatch.setenv("PATH", "")
+    assert not shutil.which("sbatch")
+    assert cli("submit", "out").code == 4
+    assert cli("status", "out").code == 2
