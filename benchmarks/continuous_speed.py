@@ -19,20 +19,18 @@ def main(limit: int, folder: Path) -> bool:
     for first in range(0, 5 * SETS, 5):
         file = folder / "plant.yaml"
         file.write_text(yaml.safe_dump(plant | {"orders": plant["orders"][first : first + 5]}))
-        seconds = []
+        which, seconds = f"orders {first + 1}-{first + 5}", []
         for form, flags in [("compact", []), ("literal", ["--literal"])]:
             cost = run([*PLANTC, "solve", file, "-o", folder, "--time-limit", str(limit), *flags])
             found = json.loads((folder / "schedule.json").read_text())
             columns = json.loads((folder / "manifest.json").read_text())["stats"]["columns"]
             print(
-                f"orders {first + 1}-{first + 5} {form}: {columns:,} columns, {cost.seconds:.1f} s, "
+                f"{which} {form}: {columns:,} columns, {cost.seconds:.1f} s, "
                 f"{found['status']} {found['objective']:.2f}, bound {found['bound']}",
                 flush=True,
             )
             seconds.append(cost.seconds)
-        ratios.append(
-            (f"Times faster, orders {first + 1}-{first + 5}", seconds[1] / seconds[0], ">=", 10)
-        )
+        ratios.append((f"Times faster, {which}", seconds[1] / seconds[0], ">=", 10))
     print(f"A solve that is not optimal was stopped at {limit} s, so its ratio is a lower bound.")
     return report(ratios)
 

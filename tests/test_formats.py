@@ -84,7 +84,8 @@ def test_packed_and_resaved_files(name):
 @pytest.mark.parametrize("entity", ['"boom"', 'SYSTEM "secret.txt"'])
 def test_xml_entities_are_never_expanded(entity):
     save("7", "secret.txt")
-    text = f'<!DOCTYPE a [<!ENTITY x {entity}>]><CPLEXSolution><variable name="&x;" value="1"/></CPLEXSolution>'
+    text = f"<!DOCTYPE a [<!ENTITY x {entity}>]>"
+    text += '<CPLEXSolution><variable name="&x;" value="1"/></CPLEXSolution>'
     with pytest.raises(plantc.InputError, match="no DOCTYPE"):
         read_solution(save(text, "s.sol"))
 

@@ -1,5 +1,6 @@
 """Real solvers, through the bundle's files. The commercial ones run where they are installed."""
 
+import contextlib
 import json
 import os
 import re
@@ -73,10 +74,8 @@ def test_each_solver_takes_its_start(solver):
 
 
 def test_an_option_reaches_the_solver(solver):
-    try:
+    with contextlib.suppress(plantc.SolverError):  # CBC only complains
         plantc.solve(CASE, "out", solver=solver, options={"nonsense": "1"})
-    except plantc.SolverError:
-        pass  # CBC only complains
     assert "nonsense" in Path("out/solver.log").read_text().lower()
 
 

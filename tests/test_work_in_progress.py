@@ -18,7 +18,7 @@ IN_OVEN = {
 
 
 def under_way(run=None, **order):
-    """Of nine items, four are in the oven until 40, two wait for the press, and three for the oven."""
+    """Four items are in the oven until 40, two wait for the press, and three for the oven."""
     order = {"quantity": 9, "waiting": {2: 2}, "age": "2h"} | order
     return plant(UNITS, RECIPES, [order], running=[IN_OVEN | (run or {})])
 

@@ -25,10 +25,31 @@ if TYPE_CHECKING:
     from plantc.schedule.schema import Schedule
 
 __all__ = [
-    "Bundle", "InputError", "NoScheduleError", "Plant", "PlantError", "PlantcError", "PlantcWarning",
-    "Schedule", "SolverError", "__version__", "advance", "cancel", "compile", "diff", "init",
-    "installed_solvers", "load", "pareto", "read", "solve", "stats", "status", "submit", "verify",
-]  # fmt: skip
+    "Bundle",
+    "InputError",
+    "NoScheduleError",
+    "Plant",
+    "PlantError",
+    "PlantcError",
+    "PlantcWarning",
+    "Schedule",
+    "SolverError",
+    "__version__",
+    "advance",
+    "cancel",
+    "compile",
+    "diff",
+    "init",
+    "installed_solvers",
+    "load",
+    "pareto",
+    "read",
+    "solve",
+    "stats",
+    "status",
+    "submit",
+    "verify",
+]
 
 # Each name is imported on first use, so that a command pays only for what it needs.
 _HOMES = {

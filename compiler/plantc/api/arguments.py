@@ -39,7 +39,7 @@ def checked(name: str, value: Any, read: Callable[[Any], T]) -> T:
 
 
 def with_solver_settings(plant: Plant, name: str | None = None, **given: Any) -> Plant:
-    """The plant with the `time_limit`, `gap` and `threads` that are not None in place of its own."""
+    """The plant with any given `time_limit`, `gap` and `threads` in place of its own."""
     readers = {"time_limit": read_seconds, "gap": read_gap, "threads": read_count}
     changes: dict[str, Any] = {
         key: checked(key, value, readers[key]) for key, value in given.items() if value is not None

@@ -53,7 +53,7 @@ def pareto(
     points: Points = "all",
     **settings: Unpack[Solving],
 ) -> list[Schedule]:
-    """The schedules of the Pareto front, or `points` of them, from least makespan to most throughput.
+    """The Pareto front, or `points` of it, from least makespan to most throughput.
 
     The time limit is for each solve.
     """

@@ -17,7 +17,7 @@ def add_goal(
     waiting: Callable[[], Expression],
     unfinished: Callable[[], Expression],
 ) -> None:
-    """For each stage, `waiting` is what waits at the end, and `unfinished` what is then in a run."""
+    """For each stage, `waiting` waits at the end, and `unfinished` is then in a run."""
     goal = work.goal
     # Solvers disagree on how a file says "maximise", so every model minimises.
     objective = throughput * -goal.throughput

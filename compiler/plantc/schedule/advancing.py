@@ -16,7 +16,7 @@ from plantc.schedule.schema import Run
 
 
 def advanced(plant: Plant, runs: Sequence[Run], now: int) -> dict[str, Any]:
-    """A plant whose minute 0 is `now`. Items that have begun their last step have left its orders."""
+    """A plant whose minute 0 is `now`, less the items that have begun their last step."""
     periods = Periods.of(plant)
     # Runs at the horizon's very end are part of the schedule that ends there.
     ends_now = periods.count is not None and now == periods.end(periods.count - 1)

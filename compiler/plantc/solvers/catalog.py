@@ -50,11 +50,15 @@ def _flat(settings: Mapping[str, str], prefix: str = "") -> list[str]:
     return [word for key, value in settings.items() for word in (prefix + key, value) if word]
 
 
+def _as_lines(settings: Mapping[str, str]) -> str:
+    return "".join(f"{key} = {value}\n" for key, value in settings.items())
+
+
 def _highs(r: Request) -> Command:
     settings = r.settings("time_limit", "mip_rel_gap", "threads")
     start = ["--read_solution_file", r.start] if r.start else []
     words = ["highs", r.model, "--options_file", "highs.opt", *start, "--solution_file", r.solution]
-    return Command(words, {"highs.opt": "".join(f"{k} = {v}\n" for k, v in settings.items())})
+    return Command(words, {"highs.opt": _as_lines(settings)})
 
 
 def _cbc(r: Request) -> Command:
@@ -77,11 +81,11 @@ def _glpk(r: Request) -> Command:
 
 
 def _scip(r: Request) -> Command:
-    settings = r.settings("limits/time", "limits/gap", "lp/threads")
-    steps = [f"read {file}" for file in (r.model, r.start) if file]
-    steps += [f"set {key.replace('/', ' ')} {value}" for key, value in settings.items()]
+    # A file takes each parameter by its name. The shell's menus hide some under `advanced`.
+    settings = _as_lines(r.settings("limits/time", "limits/gap", "lp/threads"))
+    steps = ["set load scip.opt", *(f"read {file}" for file in (r.model, r.start) if file)]
     steps += ["optimize", f"write solution {r.solution}", "quit"]
-    return Command(["scip", "-c", " ".join(steps)])
+    return Command(["scip", "-c", " ".join(steps)], {"scip.opt": settings})
 
 
 def _gurobi(r: Request) -> Command:
@@ -137,7 +141,7 @@ SOLVERS = {
     ]
 }
 
-OPTION_FILES = ["highs.opt", "xpress.txt"]
+OPTION_FILES = ["highs.opt", "scip.opt", "xpress.txt"]
 
 _NO_LIMIT = 10**8  # seconds; a template has no way to leave its limit out
 

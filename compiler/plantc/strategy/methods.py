@@ -127,7 +127,7 @@ def f1_f2(point: Point) -> tuple[float, float]:
 
 
 def lexicographic(search: Search, first: Side, **limits: float) -> Solving[Point]:
-    """The best in `first` within the limits, then the best in the other that gives none of it up."""
+    """The best in `first` within the limits, then the best in the other that keeps it."""
     f1, f2 = f1_f2((yield from search.solve(best_in(first, **limits))))
     if first == "throughput":
         return (yield from search.solve(best_in("makespan", **limits | {"least_throughput": f1})))

@@ -69,7 +69,8 @@ def _is_credible(solution: Solution, path: Path, task: Task, cost: float, found:
     shown, precision = task.goal.shown, _precision(solution, found)
     best = min(cost, task.cost(task.start))
     if solution.objective is not None and abs(solution.objective - found) > precision:
-        doubt = f"the objective {shown(solution.objective):.10g}, but its values give {shown(found):.10g}"
+        stated = shown(solution.objective)
+        doubt = f"the objective {stated:.10g}, but its values give {shown(found):.10g}"
     elif solution.bound is not None and solution.bound > best + precision:
         doubt = f"the bound {shown(solution.bound):.10g}, but {shown(best):.10g} can be reached"
     elif (

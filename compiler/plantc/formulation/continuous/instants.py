@@ -70,7 +70,7 @@ def add_instants(model: Model, work: Work, events: int) -> Instants:
     time = present(model.add_columns("instant", [index], length, lower=is_last * length))
     model.add_rows("in_order", (time - before(time), ">=", 0))
 
-    # No column is needed for a mark at the window's start or beyond its end, or at the last instant.
+    # A mark needs no column at the last instant, nor any if it lies outside the window.
     when = along(mark, (marks - window.start) / TICKS_PER_MINUTE)
     surely = (when == 0) | ((when <= length) & is_last)
     unsure = (when <= length) & ~surely

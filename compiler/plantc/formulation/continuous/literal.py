@@ -136,7 +136,7 @@ def busy(m: Parts) -> Family:
 
 
 def outlast(m: Parts) -> Family:
-    """A run that is never switched off really does end after the window, so that what waits counts."""
+    """A run that is never switched off does end after the window, so it hides no items."""
     if m.work.goal.needs_makespan:
         now = m.instants.number
         afterwards = (now.rename(instant="then") > now).astype(float)

@@ -56,5 +56,5 @@ def glpk_report(text: Text) -> Solution | None:
         text.table(lines.filter(~pl.col("moved")), pattern),
         objective=text.number(r"\nObjective: .*? ="),
         digits=6,
-        more_digits="GLPK prints more with -w in place of -o, and HiGHS with write_solution_style=0",
+        more_digits="GLPK prints more with -w, and HiGHS with write_solution_style=0",
     )
