@@ -1,5 +1,6 @@
 """The staged solve, its clock, and stopping it."""
 
+import itertools
 import json
 import os
 import signal
@@ -11,6 +12,7 @@ from helpers import CASES, PLANTC, plant
 
 import plantc
 from plantc.solvers import embedded
+from plantc.strategy import running
 
 # Far too hard to finish while a test waits.
 HARD = [CASES / "thesis/lab-200-ud10.yaml", "--set", "horizon.length=3d", "--gap", "0"]
@@ -40,7 +42,7 @@ def test_progress_closes_in_from_both_sides():
 
 
 def test_the_limit_holds_when_the_solver_ignores_it(monkeypatch):
-    worker(monkeypatch, "reply('bound', -20.0); time.sleep(10**6)")
+    worker(monkeypatch, "reply('bound', -20.5); time.sleep(10**6)")
     schedule = plantc.solve(plant(), time_limit=1)
     assert (schedule.status, schedule.objective, schedule.bound, schedule.gap) == (
         "feasible",
@@ -110,3 +112,26 @@ def test_flags_win_over_the_plant():
     data = plantc.load(CASES / "discrete/small-00.yaml", overrides=["solver.time_limit=0.000001"])
     assert plantc.solve(data).status == "feasible"
     assert plantc.solve(data, time_limit=600).status == "optimal"
+
+
+def test_a_bound_less_than_one_item_away_proves_the_optimum(monkeypatch):
+    worker(monkeypatch, "reply('bound', -5.9); time.sleep(10**6)")
+    schedule = plantc.solve(plant())
+    assert (schedule.status, schedule.bound) == ("optimal", 5)
+
+
+@pytest.mark.parametrize("moment", ["build", "write_job"])
+def test_ctrl_c_between_solves_keeps_the_windows_that_are_done(monkeypatch, moment):
+    real, calls = getattr(running, moment), itertools.count()
+
+    def interrupted_the_second_time(*arguments):
+        if next(calls) == 1:
+            raise KeyboardInterrupt
+        return real(*arguments)
+
+    monkeypatch.setattr(running, moment, interrupted_the_second_time)
+    data = plant(orders=[{"quantity": 99}], rolling={"periods": 3, "every": 100})
+    with pytest.warns(plantc.PlantcWarning, match="Interrupted"):
+        plantc.solve(data, "out")
+    # The first window is solved, and the second has the plan that its solve would have begun from.
+    assert json.loads(Path("out/schedule.json").read_text())["kpis"]["throughput"] == 30

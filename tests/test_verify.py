@@ -178,6 +178,11 @@ def test_a_csv_saved_by_a_spreadsheet():
     assert [violation.rule for violation in plantc.verify(PLANT, "s.csv")] == ["capacity"]
 
 
+def test_a_csv_typed_with_spaces():
+    text = "sep=,\n" + f"{HEADER}\noven,1,bake,0,30,o1,1,3".replace(",", ", ")
+    assert plantc.verify(PLANT, save(text, "s.csv")) == []
+
+
 HEADER = "unit,machine,mode,start,end,order,step,quantity"
 
 

@@ -96,4 +96,5 @@ def _describe(now: "Progress") -> str:
     return (
         f"{period}{now.goal} ({now.stage})  incumbent {figure(now.objective)}  "
         f"bound {figure(now.bound)}  gap {percent(now.gap)}"
+        + ("  (Ctrl-C keeps the incumbent)" if now.seconds > 20 else "")
     )

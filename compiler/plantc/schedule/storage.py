@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -109,9 +110,11 @@ def _from_json(text: str, path: Path) -> tuple[tuple[Run, ...], dict[str, Any]]:
 
 
 def _from_csv(text: str, path: Path) -> tuple[Run, ...]:
+    text = re.sub(r"\Asep=.", "", text)  # a hint that some spreadsheets put above the header
     first_line = text.lstrip().partition("\n")[0]
     delimiter = max(",;\t", key=first_line.count)
-    table = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+    padded = f"{delimiter} " in first_line
+    table = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=padded)
     filled = (row for row in table if any(map(str.strip, row)))
     header = [cell.strip().lower() for cell in next(filled, [])]
     if missing := [name for name in _RUN_COLUMNS + _LOAD_COLUMNS if name not in header]:

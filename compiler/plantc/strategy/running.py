@@ -57,29 +57,37 @@ def run_job(
     period, window_ends = -1, inf
     with ExitStack() as stack:
         highs = stack.enter_context(Highs(options)) if solver is SOLVERS["highs"] else None
-        while True:
-            problem = build(job)
-            stored = Stored(folder, write_job(folder, job, problem, model)._manifest, job)
-            task, now = problem.task, time.monotonic()
-            if job.state.period != period or task.solves_left is None:
-                period, window_ends = job.state.period, now + limit
-            deadline = now + (window_ends - now) / (task.solves_left or 1)
-            report = reporter(task, period, job.periods.count, watch)
-            if highs:
-                point, interrupted = _embedded(highs, problem, deadline, report)
-            else:
-                point, interrupted = _outside(solver, options, stored, problem, deadline, report)
+        try:
+            while True:
+                problem = build(job)
+                stored = Stored(folder, write_job(folder, job, problem, model)._manifest, job)
+                task, now = problem.task, time.monotonic()
+                if job.state.period != period or task.solves_left is None:
+                    period, window_ends = job.state.period, now + limit
+                deadline = now + (window_ends - now) / (task.solves_left or 1)
+                report = reporter(task, period, job.periods.count, watch)
+                if highs:
+                    point, interrupted = _embedded(highs, problem, deadline, report)
+                else:
+                    point, interrupted = _outside(
+                        solver, options, stored, problem, deadline, report
+                    )
+                if interrupted:
+                    return _stopped(job, point, folder)
+                if isinstance(after := job.after(point), Finished):
+                    write_result(folder, stored.manifest, after)
+                    return after
+                job = after
+        except KeyboardInterrupt:
+            if not job.state.count:
+                raise  # nothing has been solved, so there is nothing to keep
+            return _stopped(job, replace(job.task.start, proven=False, bound=None), folder)
 
-            after = job.after(point)
-            if interrupted:
-                _warn("Interrupted. The best schedule so far is kept.")
-            if isinstance(after, Finished):
-                write_result(folder, stored.manifest, after)
-                return after
-            if interrupted:
-                write_schedule(schedule := job.so_far(point), folder)
-                return Finished(schedule)
-            job = after
+
+def _stopped(job: Job, point: Point, folder: Path) -> Finished:
+    _warn("Interrupted. The best schedule so far is kept.")
+    write_schedule(schedule := job.so_far(point), folder)
+    return Finished(schedule)
 
 
 def _embedded(

@@ -81,7 +81,8 @@ class StagedSolve:
                 found = news.values
                 self._offer(found)
             if stage != "loads" and news.bound is not None:
-                self._bound = news.bound if self._bound is None else max(self._bound, news.bound)
+                bound = problem.sharpened(news.bound)
+                self._bound = bound if self._bound is None else max(self._bound, bound)
             self._report(stage, self._cost, self._bound)
             if stage == "full" and news.optimal:
                 # Decoding drops what a solver's tolerances let through, which may cost a little.

@@ -1,7 +1,9 @@
 """One solve: what is asked, its model, and what comes of it."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
+from math import ceil, gcd, lcm
 
 import numpy as np
 import polars as pl
@@ -79,6 +81,23 @@ class Problem:
     def relaxed(self) -> Matrix:
         """The model with loads that need not be whole."""
         return replace(self.matrix, whole=self.matrix.whole & ~self.codec.loads)
+
+    @cached_property
+    def cost_step(self) -> float:
+        """The cost of every plan is a multiple of this, or it is 0."""
+        if self.task.plant.quantities != "integer":
+            return 0.0
+        costs = np.unique(self.matrix.cost).tolist()
+        exact = [Fraction(cost).limit_denominator(10_000) for cost in costs[:1000]]
+        if len(costs) > 1000 or not np.allclose(np.array(exact, dtype=float), costs, 1e-13, 0):
+            return 0.0
+        return gcd(*(f.numerator for f in exact)) / lcm(*(f.denominator for f in exact))
+
+    def sharpened(self, bound: float) -> float:
+        """A bound, raised to the next cost that a plan can have. A relaxation cannot know that."""
+        if (step := self.cost_step) < 100 * margin(bound):
+            return bound
+        return step * ceil((bound - 10 * margin(bound)) / step)
 
     @cached_property
     def start_values(self) -> Values | None:

@@ -27,19 +27,19 @@ def _json(text: Text) -> dict[str, Any]:
 def _values(
     text: Text, values: list[Any], lines: list[int] | None = None, **key: Any
 ) -> pl.DataFrame:
-    numbers = [finite(value) for value in values]
-    if None in numbers:
-        at = numbers.index(None)
+    numbers = _texts(values).cast(pl.Float64, strict=False)
+    if (bad := ~numbers.is_finite().fill_null(False)).any():
+        at = bad.arg_true()[0]
         message = f"value {at + 1}, {values[at]!r:.40}, is not a number. The file is damaged."
         raise text.error(lines[at] if lines else 0, message)
-    columns = {"line": lines or [0] * len(numbers), "value": pl.Series(numbers, dtype=pl.Float64)}
-    return pl.DataFrame(columns | key)
+    return pl.DataFrame({"line": lines or [0] * len(numbers), "value": numbers} | key)
 
 
-def _names(names: list[Any]) -> pl.Series:
-    return pl.Series(
-        [str(name).encode(errors="replace").decode() for name in names], dtype=pl.String
-    )
+def _texts(values: list[Any]) -> pl.Series:
+    try:
+        return pl.Series(list(map(str, values)), dtype=pl.String)
+    except (UnicodeError, TypeError):  # JSON can spell half a character
+        return pl.Series(list(map(ascii, values)), dtype=pl.String)
 
 
 def _unpacked(text: Text, packed: Any) -> list[float]:
@@ -93,7 +93,7 @@ def gurobi_json(text: Text) -> Solution | None:
         isinstance(c, dict) for c in columns
     ):
         raise text.error(0, "its Vars are not a list of columns. The file is damaged.")
-    names = _names([column.get("VarName") for column in columns])
+    names = _texts([column.get("VarName") for column in columns])
     return Solution(
         "optimal" if code == 2 else "feasible",
         f"status {code}",
@@ -147,7 +147,7 @@ def cplex_xml(text: Text) -> Solution | None:
     return Solution(
         status,
         said,
-        _values(text, values, lines, name=_names(names)),
+        _values(text, values, lines, name=_texts(names)),
         "nothing" if header.get("writeLevel") == "1" else "continuous",
         finite(header.get("objectiveValue")),
     )
