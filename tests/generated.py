@@ -16,7 +16,7 @@ SECTIONS = {
     "Horizon": "`horizon`",
     "Objective": "`objective`",
     "Rolling": "`rolling`",
-    "Solver": "`solver`",
+    "SolverSettings": "`solver`",
 }
 
 

@@ -2,7 +2,15 @@
 
 import pytest
 from brute_force import optimum as by_brute_force
-from helpers import assert_file_equals, by_hand, file_optimum, highs_solution, matrix_of, plant
+from helpers import (
+    assert_file_equals,
+    by_hand,
+    file_optimum,
+    highs_solution,
+    matrix_of,
+    plant,
+    save,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_plants import MAKESPANS, plants
@@ -81,7 +89,7 @@ def test_auto_stops_when_time_is_up():
     seen = []
     data = continuous(plant(orders=[{"quantity": 99}]), "auto")
     assert plantc.solve(data, time_limit=1e-5, progress=seen.append).status == "feasible"
-    assert {now.goal for now in seen} == {"most throughput, 2 events"}
+    assert {now.goal for now in seen} == {f"most throughput, {n} events" for n in (2, 3)}
 
 
 @few
@@ -123,3 +131,24 @@ def test_the_compact_form_does_not_grow_with_the_machines():
 def test_too_many_events_are_refused():
     with pytest.raises(plantc.InputError, match=r"Unit 'oven' .* 1000 events"):
         plantc.compile(continuous(plant(), 1000))
+
+
+def test_an_unused_mode_does_not_forbid_an_instant(optimum):
+    # The steps take 0-120, 120-180 and 180-240, so nothing is left open.
+    units = {
+        name: {"capacity": 1, "time": time} for name, time in zip("abc", [120, 60, 90], strict=True)
+    }
+    data = plant(units, {"r": ["a", "b", "b"]}, [{"quantity": 1}], 240)
+    assert optimum(data | {"objective": {"makespan": "open_steps"}}, 4) == 0
+
+
+def test_auto_grows_on_solutions_that_state_no_status():
+    def plain_list(bundle):
+        lines = highs_solution(bundle).read_text().partition("# Rows")[0].splitlines()
+        return save("\n".join(line for line in lines if "(" in line), "list.sol")
+
+    data = continuous(
+        plant({"oven": {"capacity": 5, "time": 17}}, orders=[{"quantity": 99}]), "auto"
+    )
+    schedule, _ = by_hand(plantc.compile(data), plain_list)
+    assert (schedule.status, schedule.objective, schedule.events) == ("feasible", 20, 5)

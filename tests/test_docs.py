@@ -44,9 +44,8 @@ def test_every_public_name_is_in_the_docs():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, _, anchor in re.findall(
-        r"\]\(([^)#]*)(#([^)]*))?\)", page.read_text(encoding="utf-8")
-    ):
+    links = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for target, anchor in links:
         file = page.parent / target if target else page
         assert file.exists(), target
         if anchor:

@@ -79,6 +79,9 @@ def test_a_plain_list(read, separator):
 def test_values_within_tolerance_are_made_whole(read):
     noisy = VALUES | {"start(bake,1,60)": -1e-9, "runs(oven,default,0)": 0.9999999}
     assert read(highs(noisy)).schedule == read(highs()).schedule
+    marked = cbc(noisy).replace("      2 start", "**    2 start")
+    assert "**" in marked
+    assert read(marked).schedule["status"] == "optimal"
 
 
 def test_a_stop_with_an_incumbent_is_feasible(read):
@@ -229,3 +232,18 @@ def test_damaged_files_give_no_traceback_and_no_false_optimum():
                 continue
             assert schedule.status == "feasible" or schedule.objective == 38
             assert plantc.verify(case, schedule) == []
+
+
+@pytest.mark.parametrize(
+    ("quantity", "printed"), [(1234.56784, 1234.5678), (33.3333333, 33.333333)]
+)
+def test_a_rounded_amount_leaves_no_sliver_of_an_order(quantity, printed):
+    data = plant(
+        {"oven": {"capacity": 5000, "time": 30}},
+        orders=[{"quantity": quantity}],
+        quantities="continuous",
+    )
+    values = {"start(bake,1,0)": printed, "runs(oven,default,0)": 1}
+    schedule = plantc.read(plantc.compile(data), save(cbc(values, objective=-quantity), "s"))
+    assert (schedule.kpis.throughput, schedule.kpis.completed_orders) == (quantity, 1)
+    assert plantc.advance(data, schedule, 60).orders == ()

@@ -239,3 +239,28 @@ def test_a_changed_plant_is_not_resumed():
 
 def test_restart():
     assert loads_of(plantc.solve(unfinished(), "out", restart=True))[0][3] == 5
+
+
+def test_a_run_belongs_to_no_window_that_did_not_know_its_order():
+    orders = [{"quantity": 1}, {"quantity": 2, "release": 60}]
+    data = plant(
+        orders=orders, rolling={"periods": "all"}, objective={"makespan": "waiting_quantity"}
+    )
+    schedule = plantc.solve(data)
+    assert ([period.throughput for period in schedule.periods], schedule.objective) == ([1, 2], 0)
+
+
+def test_a_run_beyond_any_period_is_rejected():
+    run = {"unit": "oven", "machine": 1, "mode": "default", "start": 18e8, "end": 18e8 + 30}
+    run["loads"] = [{"order": "o1", "step": 1, "quantity": 1}]
+    broken = plantc.verify(
+        plant(rolling={"periods": "all"}), save(json.dumps({"runs": [run]}), "s.json")
+    )
+    assert [violation.rule for violation in broken] == ["horizon"]
+
+
+def test_a_job_is_not_resumed_with_a_tighter_gap():
+    data = unfinished() | {"solver": {"gap": 0.5}}
+    plantc.read(plantc.compile(data, "out"), "poor.sol")
+    with pytest.warns(plantc.PlantcWarning, match="Starting afresh"):
+        plantc.solve(data, "out", gap=0)

@@ -14,6 +14,7 @@ import pytest
 from helpers import CASES, lacking, output_of, plant, program, save
 
 import plantc
+from plantc.api.waiting import wait_for
 
 pytestmark = pytest.mark.xdist_group("slurm")
 
@@ -151,6 +152,33 @@ def test_waiting_sees_a_sequence_through(slurm, cli):
     assert "the next model is for period 2" in ran.err
     assert plantc.verify(data, "out/schedule.json") == []
     assert json.loads(Path("out/schedule.json").read_text())["kpis"]["throughput"] == 20
+
+
+def test_a_wait_that_was_broken_off_is_taken_up(slurm, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    plantc.compile(CASE, "out", solver="cbc")
+    with pytest.raises(KeyboardInterrupt):
+        plantc.submit("out", wait=True, progress=interrupt)
+    [job] = plantc.status("out")
+    # The controller's first answer fails, too.
+    Path("bin").mkdir()
+    flaky = (
+        f'#!/bin/sh\n[ -e asked ] || {{ touch asked; exit 1; }}\nexec {shutil.which("squeue")} "$@"'
+    )
+    save(flaky, "bin/squeue").chmod(0o755)
+    with monkeypatch.context() as patch:
+        patch.setenv("PATH", f"{Path('bin').resolve()}:{os.environ['PATH']}")
+        schedules = wait_for([Path("out")], print, print)[1]
+    assert schedules[0].objective == 38
+
+    plantc.submit("out")
+    [second] = plantc.status("out")
+    assert plantc.submit("out", wait=True).jobs[0].id == second.id != job.id
+    assert Path("out/solution.sol.old").exists()
+    plantc.compile(plant(), "out")
+    assert plantc.status("out")[0].solution is None
 
 
 def test_a_failed_job(slurm, cli, monkeypatch):

@@ -135,3 +135,5 @@ def test_ctrl_c_between_solves_keeps_the_windows_that_are_done(monkeypatch, mome
         plantc.solve(data, "out")
     # The first window is solved, and the second has the plan that its solve would have begun from.
     assert json.loads(Path("out/schedule.json").read_text())["kpis"]["throughput"] == 30
+    with pytest.warns(plantc.PlantcWarning, match="Going on from solve 2"):
+        assert plantc.solve(data, "out").kpis.throughput == 45

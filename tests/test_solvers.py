@@ -246,7 +246,7 @@ def test_a_failed_solver_leaves_an_earlier_schedule_alone(cli, body, code, words
 
 def test_a_solver_that_overruns_is_interrupted_and_then_killed():
     command = script("trap '' INT; echo $$ > pid; exec sleep 100000")
-    with pytest.warns(plantc.PlantcWarning, match="found no schedule in the time"):
+    with pytest.warns(plantc.PlantcWarning, match="gave no schedule"):
         assert plantc.solve(plant(), "out", command=command, time_limit=1).status == "feasible"
     with pytest.raises(ProcessLookupError):
         os.kill(int(Path("out/pid").read_text()), 0)

@@ -132,9 +132,10 @@ def test_the_front_by_hand():
     ]
 
 
-def test_a_solution_is_not_taken_for_the_next_models():
+@pytest.mark.parametrize("solves", [1, 2, 3, 4])
+def test_a_solution_is_not_taken_for_the_next_models(solves):
     bundle = plantc.compile(FIRST)
-    for _ in range(3):
+    for _ in range(solves):
         plantc.read(bundle, highs_solution(bundle))
     with pytest.raises(plantc.InputError, match="read already"):
         plantc.read(bundle, "model.sol")
@@ -158,3 +159,13 @@ def test_plants_that_have_no_front_to_list(cli, more, words):
     ran = cli("pareto", save(plant(objective=both) | more))
     assert ran.code == 2
     assert words in ran.err
+
+
+def test_a_small_share_left_waiting_still_counts():
+    # One run fits, and leaves 0.5 behind.
+    both = {"throughput": "count", "makespan": "waiting_steps", "method": "lexicographic"}
+    units, orders = {"oven": {"capacity": 100_000, "time": 100}}, [{"quantity": 100_000.5}]
+    data = plant(
+        units, orders=orders, quantities="continuous", objective=both | {"favour": "makespan"}
+    )
+    assert pair(plantc.solve(data)) == (100_000, 100)

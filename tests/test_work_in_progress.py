@@ -105,6 +105,7 @@ def test_items_in_their_last_step_leave_only_a_busy_machine():
     ("flags", "words"),
     [
         (["--to", "1", "-o", "plant.yaml"], "would be lost"),
+        (["--to", "1", "-o", "out/schedule.json"], "would be lost"),
         (["--to", "2027-01-04 06:30", "-o", "n.yaml"], "no 'start'"),
         (
             ["--to", "1", "-o", "n.yaml", "--set", "facility.units.press.time=9"],

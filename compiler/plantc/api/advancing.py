@@ -1,5 +1,6 @@
 """`advance`: tomorrow's plant from today's schedule."""
 
+import os
 import re
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -10,6 +11,7 @@ import yaml
 from plantc.api.arguments import PlantLike, as_plant, checked
 from plantc.api.verifying import valid_runs
 from plantc.disk import PathLike, writing_together
+from plantc.errors import InputError
 from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, parse_duration, ticks
 from plantc.plant.loading import restore
 from plantc.plant.schema import Plant
@@ -28,6 +30,8 @@ def advance(
 
     `to` is a duration, or a clock time if the plant has a `start`. With `out` it is also written.
     """
+    for source in (plant, schedule):
+        refuse_to_replace(source, out)
     plant = as_plant(plant)
     now = checked("to", to, lambda value: _tick_of(plant, value))
     data = advanced(plant, valid_runs(plant, schedule), now)
@@ -44,6 +48,15 @@ def advance(
         with writing_together(path.parent) as create:
             create(path.name).write(text.encode())
     return tomorrow
+
+
+def refuse_to_replace(source: object, out: PathLike | None) -> None:
+    if (
+        out
+        and isinstance(source, str | os.PathLike)
+        and Path(source).resolve() == Path(out).resolve()
+    ):
+        raise InputError(f"{out}: this is an input, which would be lost. Write to another file.")
 
 
 def _tick_of(plant: Plant, value: Any) -> int:

@@ -4,6 +4,7 @@ import hashlib
 from pathlib import Path
 
 from plantc.disk import PathLike, read_bytes
+from plantc.errors import InputError
 from plantc.files.bundle import Bundle
 from plantc.schedule.schema import Schedule
 from plantc.solvers.formats import read_solution
@@ -19,8 +20,11 @@ def read(bundle: PathLike, solution: PathLike) -> Schedule | Bundle:
     """
     stored, path = Stored.open(Path(bundle)), Path(solution)
     checksum = hashlib.sha256(read_bytes(path)).hexdigest()
-    seen = checksum == stored.job.state.last_solution
-    after = stored.job.after(take_in(read_solution(path), path, stored, seen), checksum)
+    repeated = checksum == stored.job.state.last_solution
+    # Two models in a row may share a solution, but not one that was written before the second.
+    if repeated and path.stat().st_mtime_ns < stored.written:
+        raise InputError(f"{path}: this was read already, for the model before. Solve the new one.")
+    after = stored.job.after(take_in(read_solution(path), path, stored), checksum)
     if isinstance(after, Finished):
         return write_result(stored.folder, stored.manifest, after)
     return write_job(stored.folder, after, build(after), stored.manifest.model)

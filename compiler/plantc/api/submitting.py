@@ -5,19 +5,17 @@ import shutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from time import sleep
 from typing import Any
 
 from plantc.api.arguments import with_solver_settings
-from plantc.api.reading import read
+from plantc.api.waiting import wait_for
 from plantc.cluster import slurm
-from plantc.cluster.script import SCRIPT, Task, job_script, make_resources
+from plantc.cluster.script import SCRIPT, ArrayTask, job_script, make_resources
 from plantc.cluster.slurm import ClusterJob
 from plantc.disk import PathLike, writing_together
-from plantc.errors import InputError, PlantcError, SolverError
-from plantc.files.bundle import Bundle
+from plantc.errors import InputError
+from plantc.files.bundle import fingerprint, read_manifest
 from plantc.schedule.schema import Schedule
-from plantc.solvers.outside import log_tail
 from plantc.solvers.settings import checked_options, choose_solver, user_settings
 from plantc.strategy.bundling import Stored
 
@@ -69,7 +67,7 @@ def submit(
     limits = {"time_limit": time_limit, "gap": gap, "threads": threads}
 
     def send(folders: list[Path]) -> Submission:
-        for job in slurm.jobs_of([f for f in folders if (f / slurm.RECORD).is_file()]):
+        for job in _earlier_jobs(folders):
             if job.is_active:
                 raise InputError(
                     f"{job.folder}: job {job.id} is still {job.state}. Cancel it first."
@@ -79,16 +77,32 @@ def submit(
         )
         if dry_run:
             return Submission(script)
+        jobs = []
         for id_, folder, task in zip(slurm.sbatch(script, len(tasks)), folders, tasks, strict=True):
-            slurm.write_record(folder, slurm.Record(job=id_, solution=task.solution))
-        return Submission(script, tuple(slurm.jobs_of(folders)))
+            model = fingerprint(read_manifest(folder))
+            slurm.write_record(
+                folder, slurm.Submitted(job=id_, solution=task.solution, model=model, awaited=wait)
+            )
+            jobs.append(ClusterJob(folder, id_, "pending", folder / task.solution))
+        return Submission(script, tuple(jobs))
 
-    first = send(_folders(bundles))
-    if wait and not dry_run:
-        return replace(
-            first, **_wait(first.jobs, lambda f: send(f).jobs, progress or (lambda _: None))
-        )
-    return first
+    folders = _folders(bundles)
+    if dry_run or not wait:
+        return send(folders)
+    # A wait that was broken off, by Ctrl-C or a dropped login, is taken up where it was.
+    taken_up = [job.folder for job in _earlier_jobs(folders) if _is_awaited(job)]
+    fresh = [folder for folder in folders if folder not in taken_up]
+    script = send(fresh).script if fresh else folders[0] / SCRIPT
+    return Submission(script, *wait_for(folders, send, progress or (lambda _: None)))
+
+
+def _earlier_jobs(folders: list[Path]) -> list[ClusterJob]:
+    return slurm.jobs_of([folder for folder in folders if (folder / slurm.RECORD).is_file()])
+
+
+def _is_awaited(job: ClusterJob) -> bool:
+    is_unread = job.state == "completed" and slurm.read_record(job.folder).awaited
+    return job.solution is not None and (job.is_active or is_unread)
 
 
 def _folders(bundles: Bundles) -> list[Path]:
@@ -105,7 +119,7 @@ def _write_script(
     options: Mapping[str, str],
     limits: Mapping[str, Any],
     asked: Mapping[str, Any],
-) -> tuple[Path, list[Task]]:
+) -> tuple[Path, list[ArrayTask]]:
     bundles = []
     for stored in map(Stored.open, folders):
         plant = with_solver_settings(stored.job.plant, **limits)
@@ -125,59 +139,11 @@ def _write_script(
         if "/" in (program := command.words[0]) and shutil.which(program):
             command = replace(command, words=[str(Path(program).absolute()), *command.words[1:]])
         stored.equip(request, command)
-        tasks.append(Task(str(stored.folder.resolve()), command, request.solution))
+        tasks.append(ArrayTask(str(stored.folder.resolve()), command, request.solution))
     text = job_script(bundles[0].job.plant.name, tasks, resources)
     with writing_together(folders[0]) as create:
         create(SCRIPT).write(text.encode(errors="surrogateescape"))
     return folders[0] / SCRIPT, tasks
-
-
-def _wait(
-    jobs: Sequence[ClusterJob],
-    send: Callable[[list[Path]], Sequence[ClusterJob]],
-    tell: Callable[[str], None],
-) -> dict[str, Any]:
-    latest = {job.folder: job for job in jobs}
-    waiting = list(latest)
-    schedules: dict[Path, Schedule] = {}
-    failures: list[PlantcError] = []
-    told: set[ClusterJob] = set()
-    pause = 0.5
-    while waiting:
-        sleep(pause)
-        pause = min(
-            1.2 * pause, 30
-        )  # a cluster's controller is shared, so it is asked less and less
-        again = []
-        for job in slurm.jobs_of(waiting):
-            latest[job.folder] = job
-            if job not in told:
-                told.add(job)
-                tell(f"{job.folder}: job {job.id} is {job.state}")
-            if job.is_active:
-                continue
-            waiting.remove(job.folder)
-            try:
-                if isinstance(result := _collect(job), Bundle):
-                    tell(f"{job.folder}: the next model is for {result.goal}")
-                    again.append(job.folder)
-                else:
-                    schedules[job.folder] = result
-            except PlantcError as failure:
-                failures.append(failure)  # the other bundles are still seen to their end
-        if again:
-            waiting, pause = waiting + [job.folder for job in send(again)], 0.5
-    if failures:
-        worst = max(failures, key=lambda failure: failure.exit_code)
-        kind = InputError if isinstance(worst, InputError) else type(worst)
-        raise kind("\n".join(map(str, failures)))
-    return {"jobs": tuple(latest.values()), "schedules": tuple(schedules[f] for f in latest)}
-
-
-def _collect(job: ClusterJob) -> Schedule | Bundle:
-    if job.state != "completed":
-        raise SolverError(f"{job.folder}: job {job.id} ended as {job.state}.{log_tail(job.log)}")
-    return read(job.folder, job.solution)
 
 
 def status(bundles: Bundles) -> list[ClusterJob]:

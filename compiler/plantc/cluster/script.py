@@ -91,7 +91,7 @@ def _minutes(text: str) -> int:
 
 
 @dataclass(frozen=True)
-class Task:
+class ArrayTask:
     """One bundle of a job."""
 
     folder: str
@@ -99,7 +99,7 @@ class Task:
     solution: str
 
 
-def job_script(name: str, tasks: Sequence[Task], resources: Resources) -> str:
+def job_script(name: str, tasks: Sequence[ArrayTask], resources: Resources) -> str:
     hours, minutes = divmod(resources.minutes, 60)
     return render(
         resources.template or "job.sh.j2",

@@ -4,7 +4,7 @@ import json
 import re
 import subprocess
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from plantc.cluster.script import LOG, RESULT
 from plantc.disk import read_text, writing_together
 from plantc.errors import InputError, SolverError
+from plantc.files.bundle import fingerprint, read_manifest
 
 RECORD = "slurm.json"
 
@@ -30,12 +31,14 @@ _STATES: dict[str, State] = {
 }
 
 
-class Record(BaseModel):
+class Submitted(BaseModel):
     """`slurm.json`. Slurm forgets a job minutes after it ends, so its end is noted here."""
 
     format: Literal[1] = 1
     job: str
     solution: str
+    model: str  # the fingerprint of the model that was submitted
+    awaited: bool = False  # whether a `submit --wait` has yet to read its solution
     ended: State | None = None
 
 
@@ -46,7 +49,7 @@ class ClusterJob:
     folder: Path
     id: str
     state: State
-    solution: Path
+    solution: Path | None  # None if the bundle has had another model since
 
     @property
     def is_active(self) -> bool:
@@ -62,14 +65,13 @@ def _slurm(*command: str, must_work: bool = True) -> subprocess.CompletedProcess
         done = subprocess.run(
             command, capture_output=True, text=True, errors="replace", timeout=120
         )
-    except (OSError, subprocess.TimeoutExpired) as error:
+    except subprocess.TimeoutExpired:
+        raise SolverError(f"{command[0]} did not answer. Try again.") from None
+    except OSError as error:
         if not must_work:
             return subprocess.CompletedProcess(command, 127, "", "")
-        cause = (
-            "it did not answer" if isinstance(error, subprocess.TimeoutExpired) else error.strerror
-        )
         raise SolverError(
-            f"{command[0]} cannot be run: {cause}. Is this a Slurm login node?"
+            f"{command[0]} cannot be run: {error.strerror}. Is this a Slurm login node?"
         ) from None
     if done.returncode and must_work:
         raise SolverError(f"{command[0]} failed: {done.stderr.strip()}")
@@ -85,17 +87,21 @@ def sbatch(script: Path, tasks: int) -> list[str]:
     return [f"{number[0]}_{i}" for i in range(tasks)] if array else [number[0]]
 
 
-def write_record(folder: Path, record: Record) -> None:
+def write_record(folder: Path, record: Submitted) -> None:
     with writing_together(folder) as create:
         create(RECORD).write(record.model_dump_json(indent=1).encode() + b"\n")
 
 
-def read_record(folder: Path) -> Record:
+def amend(folder: Path, **changes: object) -> None:
+    write_record(folder, read_record(folder).model_copy(update=changes))
+
+
+def read_record(folder: Path) -> Submitted:
     path = folder / RECORD
     if not path.is_file():
         raise InputError(f"{folder}: no job was submitted from here. `plantc submit` does that.")
     try:
-        record = Record.model_validate_json(read_text(path))
+        record = Submitted.model_validate_json(read_text(path))
     except ValidationError:
         raise InputError(f"{path}: it is damaged, or from a newer release of plantc.") from None
     if not re.fullmatch(r"\d+(_\d+)?", record.job) or Path(record.solution).name != record.solution:
@@ -109,9 +115,12 @@ def jobs_of(folders: Sequence[Path]) -> list[ClusterJob]:
     jobs = []
     for folder, record in zip(folders, records, strict=True):
         state = record.ended or queue.get(record.job) or _forgotten(folder, record.job)
-        job = ClusterJob(folder, record.job, state, folder / record.solution)
+        is_current = record.model == fingerprint(read_manifest(folder))
+        job = ClusterJob(
+            folder, record.job, state, folder / record.solution if is_current else None
+        )
         if not (record.ended or job.is_active or state == "unknown"):
-            write_record(folder, record.model_copy(update={"ended": state}))
+            amend(folder, ended=state)
         jobs.append(job)
     return jobs
 
@@ -145,5 +154,5 @@ def _forgotten(folder: Path, id_: str) -> State:
 
 def scancel(job: ClusterJob) -> ClusterJob:
     _slurm("scancel", job.id)
-    write_record(job.folder, read_record(job.folder).model_copy(update={"ended": "cancelled"}))
-    return ClusterJob(job.folder, job.id, "cancelled", job.solution)
+    amend(job.folder, ended="cancelled")
+    return replace(job, state="cancelled")

@@ -15,11 +15,10 @@ def advance(
     overrides: Overrides = None,
 ) -> None:
     """Write the plant as the schedule leaves it at a time, ready to schedule again."""
+    from plantc.api.advancing import refuse_to_replace
+
+    refuse_to_replace(file, out)
     plant = plantc.load(file, overrides=overrides or ())
-    if out.exists() and out.samefile(file):
-        raise plantc.InputError(
-            f"{out}: this is today's plant, which would be lost. Give another -o."
-        )
     after = plantc.advance(plant, schedule, to, out)
     print(
         f"Wrote {out}. Open orders: {len(after.orders):,}. Runs under way: {len(after.running):,}."

@@ -76,6 +76,8 @@ def cancel(bundles: o.BundleFolders) -> None:
 
 def _line(job: "ClusterJob") -> str:
     line = f"{job.folder}: job {job.id} {job.state}"
+    if not job.solution:
+        return f"{line}, for an earlier model of this bundle"
     if job.state == "completed":
         return f"{line}\n  {shlex.join(['plantc', 'read', str(job.folder), str(job.solution)])}"
     return f"{line}; see {job.log}" if not job.is_active and job.log.exists() else line

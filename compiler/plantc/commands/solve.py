@@ -58,7 +58,7 @@ def pareto(
     from plantc.schedule.storage import front_listing
 
     print_tables([front_table(front)], front_listing(front), as_json, as_markdown)
-    tell(f"The schedules are in {folder / 'front'}, and their compromise is in {folder}.")
+    tell(f"The schedules are in {folder}.")
 
 
 def _call(

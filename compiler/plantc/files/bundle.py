@@ -145,6 +145,12 @@ def read_manifest(folder: Path) -> Manifest:
         raise damaged(folder, str(error)) from None
 
 
+def fingerprint(manifest: Manifest) -> str:
+    """Tells a model from its job's others, and from another plant's."""
+    described = manifest.model_dump_json(exclude={"job": {"finished"}})
+    return hashlib.sha256(described.encode()).hexdigest()
+
+
 def damaged(folder: Path, cause: str) -> InputError:
     return InputError(f"{folder / MANIFEST}: it is damaged ({cause}). Compile the plant again.")
 

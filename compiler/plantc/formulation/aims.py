@@ -22,7 +22,7 @@ def add_goal(
     # Solvers disagree on how a file says "maximise", so every model minimises.
     objective = throughput * -goal.throughput
     if goal.least_throughput > 0:
-        least = goal.least_throughput - margin(goal.least_throughput) / 10
+        least = goal.least_throughput - _give(work, goal.least_throughput)
         model.add_rows("least_throughput", (throughput, ">=", least))
     if goal.needs_makespan:
         left = waiting()
@@ -32,9 +32,14 @@ def add_goal(
             left = _any_left(model, work, stages, left)
         makespan = (left * along(stages, work.stages.penalty)).sum()
         objective = objective + makespan * goal.makespan
-        most = goal.most_makespan + margin(goal.most_makespan) / 10
+        most = goal.most_makespan + _give(work, goal.most_makespan)
         model.add_rows("most_makespan", (makespan, "<=", most))
     model.linopy.add_objective(objective)
+
+
+def _give(work: Work, limit: float) -> float:
+    """Room for rounding. Whole items need next to none, and a solver would trade on any more."""
+    return 1e-13 * abs(limit) if work.whole else margin(limit) / 10
 
 
 def _any_left(model: Model, work: Work, stages: pd.Index, left: Expression) -> Expression:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import ceil, gcd
 from typing import NamedTuple
 
+from plantc.plant.amounts import DUST, LEAST
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
 from plantc.plant.work import Periods, Plan, Portion, step_ticks, supplies
@@ -55,13 +56,13 @@ def unstarted(plant: Plant, past: Plan, now: int) -> list[Portion]:
         Portion(tick, order, step, round(quantity, 10))
         for (tick, order, step), quantity in sorted(amounts.items())
         if step <= len(times[orders[order].recipe])
-        and quantity > 2e-8 + 1e-14 * orders[order].quantity
+        and quantity >= LEAST + 1e-14 * orders[order].quantity - DUST
     ]
 
 
 def machines_for(quantity: float, capacity: float) -> int:
     """The fewest machines that hold `quantity`. Float dust does not ask for one more."""
-    return max(1, ceil((quantity * (1 - 1e-13) - 1e-8) / capacity))
+    return max(1, ceil((quantity * (1 - 1e-13) - 10 * DUST) / capacity))
 
 
 def _busy(plant: Plant, past: Plan, now: int) -> tuple[Busy, ...]:

@@ -18,7 +18,7 @@ from plantc.plant.schema import (
     Running,
     RunningLoad,
     Section,
-    Solver,
+    SolverSettings,
     Unit,
 )
 
@@ -34,7 +34,7 @@ _SECTIONS: dict[tuple[str, ...], type[Section]] = {
     ("objective",): Objective,
     ("objective", "ranges"): Ranges,
     ("rolling",): Rolling,
-    ("solver",): Solver,
+    ("solver",): SolverSettings,
 }
 
 # Things that a plant may well have and the model cannot honour. Each is refused by name, so that

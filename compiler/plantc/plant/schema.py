@@ -17,7 +17,7 @@ from plantc.plant.values import (
     Grid,
     GridText,
     Name,
-    Periods,
+    PeriodCount,
     Range,
     Seconds,
     Share,
@@ -219,13 +219,13 @@ class Objective(Section):
 class Rolling(Section):
     """Scheduling one window after another."""
 
-    periods: Periods = Field(description="How many windows, or `all` to finish every order.")
+    periods: PeriodCount = Field(description="How many windows, or `all` to finish every order.")
     every: Duration | None = Field(
         None, description="From one window's start to the next. Without it, the horizon's length."
     )
 
 
-class Solver(Section):
+class SolverSettings(Section):
     """How `solve` runs. Its flags win over these."""
 
     name: Annotated[SolverName, one_of(SolverName)] = Field("highs", description="The solver.")
@@ -267,7 +267,7 @@ class Plant(Section):
     rolling: Rolling | None = Field(
         None, description="Schedule several windows, one after another."
     )
-    solver: Solver = Field(default_factory=Solver, description="How `solve` runs.")
+    solver: SolverSettings = Field(default_factory=SolverSettings, description="How `solve` runs.")
 
     @property
     def units(self) -> dict[str, Unit]:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
 from plantc.errors import suggest
+from plantc.plant.amounts import LEAST
 from plantc.plant.durations import format_duration, parse_duration
 
 LARGEST = 10**12  # beyond this a solver's floats no longer count single items reliably
@@ -61,7 +62,7 @@ def read_number(value: Any) -> int | float:
 
 
 def _amount(value: Any) -> int | float:
-    if (amount := read_number(value)) < 1e-6:
+    if (amount := read_number(value)) < LEAST:
         raise ValueError(f"{value} is too small. Give an amount above 0 (at least 0.000001).")
     return amount
 
@@ -181,4 +182,4 @@ ClockTime = Annotated[datetime, BeforeValidator(read_clock_time), _schema("strin
 Share = Annotated[float, BeforeValidator(_share), _schema("number", minimum=0, maximum=1)]
 Range = Annotated[tuple[float, float], BeforeValidator(_range)]
 Events = Annotated[int | Literal["auto"], _count_or("auto", 1000)]
-Periods = Annotated[int | Literal["all"], _count_or("all", MOST_PERIODS)]
+PeriodCount = Annotated[int | Literal["all"], _count_or("all", MOST_PERIODS)]

@@ -4,10 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from plantc.plant.amounts import LEAST
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
-
-DUST = 1e-9  # what float arithmetic leaves of an amount that is used up
 
 
 class Portion(NamedTuple):
@@ -45,9 +44,8 @@ def supplies(plant: Plant) -> list[Portion]:
         release = ticks(order.release)
         placed = [(release, step, amount) for step, amount in (order.waiting or {}).items()]
         placed += under_way.get(order.id, ())
-        if (rest := order.quantity - sum(part[2] for part in placed)) > DUST * (
-            1 + order.quantity / 1e4
-        ):
+        rest = order.quantity - sum(part[2] for part in placed)
+        if not placed or rest > LEAST / 2 + 1e-14 * order.quantity:
             placed.append((release, order.step, rest))
         portions += [Portion(tick, i, step, quantity) for tick, step, quantity in placed]
     return portions
@@ -80,7 +78,7 @@ class Periods:
         """The end of what a window settles. It knows only the orders released before this."""
         return self.start(period) + min(self.length, self.every)
 
-    def holding(self, tick: int) -> int:
-        """The period that settles a run at `tick`. One at a window's very end is that window's."""
+    def holding(self, tick: int, release: int) -> int:
+        """The first period that can have settled a run at `tick` of an order released then."""
         period = max(0, tick - (not self.looks_ahead)) // self.every
-        return period + (tick > self.end(period))
+        return period + (tick > self.end(period) or release >= self.end(period))

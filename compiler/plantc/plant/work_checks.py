@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from plantc.errors import suggest
+from plantc.plant.amounts import LEAST, overfill
 from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.schema import Order, Plant, Running
 
@@ -27,7 +28,7 @@ def check_work_in_progress(plant: Plant) -> Iterator[Finding]:
         for step, amount in (order.waiting or {}).items():
             yield from _check_portion(plant, order, step, amount, (*path, "waiting", str(step)))
         placed = under_way[order.id] + sum((order.waiting or {}).values())
-        if placed > order.quantity * (1 + 1e-13) + 1e-9:
+        if placed > order.quantity + LEAST / 2 + 1e-14 * order.quantity:
             message = f"{placed:.12g} are waiting or in runs under way. Give at least that."
             yield Finding((*path, "quantity"), message)
         if order.release and (order.age or under_way[order.id]):
@@ -44,7 +45,7 @@ def _check_run(
         return
     if run.machine > unit.machines:
         yield Finding((*path, "machine"), f"there is no such machine. Give 1 to {unit.machines}.")
-    if (held := sum(load.quantity for load in run.loads)) > unit.capacity * (1 + 1e-9) + 1e-7:
+    if (held := sum(load.quantity for load in run.loads)) > unit.capacity + overfill(unit.capacity):
         message = f"they add up to {held:.12g}. Give at most the capacity, {unit.capacity}."
         yield Finding((*path, "loads"), message)
     modes = set()

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from plantc.formulation.window import unstarted
+from plantc.plant.amounts import LEAST
 from plantc.plant.durations import TICKS_PER_MINUTE, format_duration, ticks
 from plantc.plant.loading import dump
 from plantc.plant.schema import Order, Plant, Running
@@ -30,7 +31,11 @@ def advanced(plant: Plant, runs: Sequence[Run], now: int) -> dict[str, Any]:
             "unit": run.unit,
             "machine": run.machine,
             "until": _duration(until - now),
-            "loads": [load.model_dump() for load in run.loads if load.step < steps[load.order]],
+            "loads": [
+                load.model_dump()
+                for load in run.loads
+                if load.step < steps[load.order] and load.quantity >= LEAST
+            ],
         }
         for run, until in under_way
         if until > now

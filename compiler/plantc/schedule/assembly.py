@@ -82,6 +82,7 @@ def make_schedule(
     proven: bool = False,
     bound: float | None = None,
     objective: float | None = None,
+    events: int | None = None,
 ) -> Schedule:
     """The one way to a `Schedule`, so that none exists that breaks a rule.
 
@@ -102,6 +103,7 @@ def make_schedule(
         bound=objective if gap == 0 else bound,
         gap=gap,
         objectives=objectives,
+        events=events,
         kpis=periods[-1].kpis,
         periods=tuple(periods) if plant.rolling else None,
         runs=tuple(runs),

@@ -6,9 +6,10 @@ from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 from plantc.formulation.window import Window
+from plantc.plant.amounts import DUST
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
-from plantc.plant.work import DUST, Plan, Portion
+from plantc.plant.work import Plan, Portion
 from plantc.schedule.figures import slack
 
 # From a unit's number and a tick, the first tick from then on at which a run may start, if any.

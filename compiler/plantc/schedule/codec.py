@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from plantc.formulation.goal import Goal
 from plantc.formulation.window import Window, machines_for
+from plantc.plant.amounts import DUST, LEAST, printing_error
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
 from plantc.plant.work import Plan, step_ticks
+from plantc.schedule.figures import whole_or
 from plantc.schedule.instants import exact_instants
 from plantc.schedule.stock import Stock
 
@@ -83,16 +85,19 @@ class Codec:
             queue=lambda order, step: (self.pool_of[order], step),
             rank=lambda order, _: (float(plant.orders[order].since), -plant.orders[order].step),
         )
+        # A rounded value must not leave a sliver of an order behind, and the order open.
+        error = whole_or(plant, printing_error(max((start[-1] for start in starts), default=0)))
         plan: Plan = []
         for tick, unit, mode, pool, step, value in sorted(starts):
-            wanted = int(value + 1e-4) if plant.quantities == "integer" else value
-            started = stock.take((pool, step), tick, min(wanted, room[tick, unit, mode]))
+            left = room[tick, unit, mode]
+            wanted = min(int(value + 1e-4) if plant.quantities == "integer" else value, left)
+            started = stock.take((pool, step), tick, wanted, min(error, left - wanted))
             room[tick, unit, mode] -= sum(portion.quantity for portion in started)
             plan += started
         return plan
 
     def _used(self, columns: Mask, values: Values, *meaning: str) -> list[tuple[Any, ...]]:
-        used = np.flatnonzero(columns & (values > 1e-6))
+        used = np.flatnonzero(columns & (values >= LEAST - DUST))
         return self.index.select(meaning)[used].with_columns(value=values[used]).rows()
 
     def encode(self, plan: Plan) -> Values:
@@ -129,7 +134,7 @@ class Codec:
         values[self.family("wait")] = waits["change"].fill_null(0).clip(0).round(9)
 
         if self.family("open").any():
-            left = waits.filter(pl.col("tick") == self.window.end, pl.col("change") > 1e-7)
+            left = waits.filter(pl.col("tick") == self.window.end, pl.col("change") >= LEAST)
             stages = [*unfinished, *left.select("pool", "step").rows()]
             opened = pl.DataFrame(stages, {"pool": pl.Int32, "step": pl.Int32}, orient="row")
             values[

@@ -1,10 +1,11 @@
-"""Objectives and figures, worked out from the runs alone. No code is shared with the models."""
+"""Objectives and figures, worked out from the runs alone. They use nothing of the models."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import accumulate
 from math import fsum
 
+from plantc.plant.amounts import LEAST, overfill, shortfall
 from plantc.plant.durations import TICKS_PER_MINUTE, ticks
 from plantc.plant.schema import Plant, Side
 from plantc.plant.work import Periods, Plan, Portion, step_ticks, supplies
@@ -13,7 +14,12 @@ from plantc.schedule.schema import Kpis, Period, Run
 
 def slack(plant: Plant, quantity: float) -> float:
     """How far a sum of amounts may be off `quantity` through rounding alone."""
-    return 0 if plant.quantities == "integer" else 1e-7 + 1e-9 * quantity
+    return whole_or(plant, overfill(quantity))
+
+
+def whole_or(plant: Plant, tolerance: float) -> float:
+    """Whole items are counted exactly."""
+    return 0 if plant.quantities == "integer" else tolerance
 
 
 def plan_of(plant: Plant, runs: Iterable[Run]) -> Plan:
@@ -79,8 +85,7 @@ def _left_over(
         if not (to_come := sum(times[order.recipe][step - 1 :])):
             return 0
         minutes = (max(0, start - ticks(order.since)) + to_come) / TICKS_PER_MINUTE
-        # A solver takes a binary within 1e-5 of 0 for 0, and so may leave that share behind.
-        anything = quantity > (0 if plant.quantities == "integer" else 1e-5 * order.quantity)
+        anything = quantity >= LEAST + 1e-14 * order.quantity
         return order.priority * minutes * (quantity if kind == "waiting_quantity" else anything)
 
     return round(fsum(penalty(*where, quantity) for where, quantity in left.items()), 9) + 0.0
@@ -88,7 +93,8 @@ def _left_over(
 
 def period_count(plant: Plant, plan: Plan) -> int:
     periods = Periods.of(plant)
-    return periods.count or 1 + periods.holding(max((start.tick for start in plan), default=0))
+    held = (periods.holding(p.tick, ticks(plant.orders[p.order].release)) for p in plan)
+    return periods.count or 1 + max(held, default=0)
 
 
 def objectives(plant: Plant, plan: Plan) -> dict[Side, float]:
@@ -110,10 +116,9 @@ def figures_by_period(plant: Plant, plan: Plan) -> list[Period]:
     finishing[0] = [p for p in supplies(plant) if p.step > len(times[plant.orders[p.order].recipe])]
     for tick, number, step, quantity in plan:
         if step == len(recipe := times[plant.orders[number].recipe]):
-            finishing[periods.holding(tick)].append(
-                Portion(tick + recipe[-1], number, step, quantity)
-            )
-            started[periods.holding(tick)] += quantity
+            period = periods.holding(tick, ticks(plant.orders[number].release))
+            finishing[period].append(Portion(tick + recipe[-1], number, step, quantity))
+            started[period] += quantity
 
     done: dict[int, float] = defaultdict(float)
     last_end: dict[int, int] = defaultdict(int)
@@ -125,7 +130,7 @@ def figures_by_period(plant: Plant, plan: Plan) -> list[Period]:
             order = plant.orders[number]
             done[number] += quantity
             last_end[number] = max(last_end[number], end)
-            if done[number] >= order.quantity - slack(plant, order.quantity):
+            if done[number] >= order.quantity - whole_or(plant, shortfall(order.quantity)):
                 makespans[number] = last_end[number] - ticks(order.since)
         if finishing[period]:
             total = sum(makespans.values())

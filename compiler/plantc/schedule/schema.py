@@ -85,9 +85,12 @@ class Schedule(Record):
     objectives: dict[Literal["throughput", "makespan"], float] = Field(
         description="The value of each objective that the plant has."
     )
+    events: int | None = _optional("In continuous time, the instants for which the status holds.")
     kpis: Kpis
     periods: tuple[Period, ...] | None = _optional("The figures by period, for a rolling horizon.")
     runs: tuple[Run, ...] = Field(description="In order of start.")
 
     def __repr__(self) -> str:
         return f"<Schedule {self.status}, objective {self.objective:g}, {len(self.runs)} runs>"
+
+    __str__ = __repr__

@@ -6,8 +6,9 @@ from heapq import heappop, heappush
 from typing import Any
 
 from plantc.formulation.window import Window
+from plantc.plant.amounts import DUST, LEAST
 from plantc.plant.schema import Plant
-from plantc.plant.work import DUST, Plan, Portion, step_ticks
+from plantc.plant.work import Plan, Portion, step_ticks
 
 
 class Stock:
@@ -41,12 +42,15 @@ class Stock:
             self._amount[order, step] = self._amount.get((order, step), 0) + quantity
         return (waiting[0][0], self._amount[waiting[0][1:]]) if waiting else None
 
-    def take(self, queue: Hashable, tick: int, wanted: float) -> Plan:
-        """Start up to `wanted` from the head of the queue, and send them on to their next step."""
+    def take(self, queue: Hashable, tick: int, wanted: float, stretch: float = 0) -> Plan:
+        """Start up to `wanted` from the head of the queue, and send them on to their next step.
+
+        Up to `stretch` more is taken if that leaves nothing of the last order behind.
+        """
         started = []
-        while wanted > DUST and (head := self.head(queue, tick)):
+        while wanted >= LEAST - DUST and (head := self.head(queue, tick)):
             _, order, step = self._waiting[queue][0]
-            quantity = head[1] if head[1] <= wanted + DUST else wanted
+            quantity = head[1] if head[1] <= wanted + stretch + DUST else wanted
             wanted -= quantity
             self._amount[order, step] -= quantity
             if not self._amount[order, step]:

@@ -45,6 +45,10 @@ def write_front(front: Sequence[Schedule], folder: Path) -> None:
         write_schedule(schedule, folder / "front" / str(number))
     with writing_together(folder) as create:
         create(FRONT_JSON).write(json.dumps(front_listing(front), indent=1).encode() + b"\n")
+    # Points of an earlier, longer front would pass for points of this one.
+    for file in folder.glob("front/*/schedule.*"):
+        if file.parent.name.isdecimal() and int(file.parent.name) > len(front):
+            file.unlink()
 
 
 def _as_json(schedule: Schedule) -> str:

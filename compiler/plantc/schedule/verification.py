@@ -8,6 +8,7 @@ from math import fsum
 from plantc.errors import suggest
 from plantc.plant.durations import TICKS_PER_MINUTE, ticks
 from plantc.plant.schema import Order, Plant
+from plantc.plant.values import MOST_PERIODS
 from plantc.plant.work import Periods, supplies
 from plantc.schedule.figures import slack
 from plantc.schedule.schema import Load, Run
@@ -105,7 +106,7 @@ def horizon(replay: Replay) -> Iterator[str]:
     periods = replay.periods
     for run in replay.runs:
         latest = round((run.start + MOMENT) * TICKS_PER_MINUTE) // periods.every
-        period = max(0, min(latest, periods.count - 1) if periods.count else latest)
+        period = max(0, min(latest, (periods.count or MOST_PERIODS) - 1))
         start, end = (t / TICKS_PER_MINUTE for t in (periods.start(period), periods.end(period)))
         if not start - MOMENT <= run.start <= end + MOMENT:
             yield f"{_run(run)} starts outside the window from {_n(start)} to {_n(end)}."

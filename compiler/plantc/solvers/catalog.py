@@ -160,8 +160,10 @@ def from_template(template: str, name: str = "") -> Solver:
         raise InputError("The solver command must have {model} where the model file goes.")
 
     def command(r: Request) -> Command:
+        if "start" in used and not r.start:
+            raise InputError("The solver command has {start}, but this bundle has no start file.")
         seconds = ceil(r.seconds or _NO_LIMIT)
-        filled = [r.model, r.solution, r.start or COMMON_START, seconds, r.gap, r.threads or 1]
+        filled = [r.model, r.solution, r.start, seconds, r.gap, r.threads or 1]
         values = dict(zip(known, map(str, filled), strict=True))
         line = [re.sub(r"\{(\w+)\}", lambda match: values[match[1]], word) for word in words]
         return Command(line + _flat(r.options), stdout=None if "solution" in used else r.solution)

@@ -16,7 +16,7 @@ def complete(
     sums: NDArray[np.float64],
 ) -> NDArray[np.float64] | None:
     """A solution in which the `columns` that go `into` each sum add up to it, if there is one."""
-    highs = load(arrays_of(matrix), {"mip_max_nodes": 1000})
+    highs = load(arrays_of(matrix), {"mip_max_nodes": 1000, "time_limit": 30.0})
     order = np.argsort(into, kind="stable")
     begins = np.searchsorted(into[order], np.arange(len(sums))).astype(np.int32)
     ones = np.ones(len(columns))

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from plantc.disk import writing_together
+from plantc.errors import InputError
 from plantc.files.bundle import (
+    INDEX,
     Bundle,
     damaged,
     read_index,
@@ -17,7 +19,6 @@ from plantc.files.bundle import (
 )
 from plantc.files.manifest import Manifest, ModelFile
 from plantc.plant.loading import dump
-from plantc.plant.schema import Plant
 from plantc.schedule.codec import Codec
 from plantc.schedule.schema import Schedule
 from plantc.schedule.storage import write_front, write_schedule
@@ -34,26 +35,26 @@ def build(job: Job) -> Problem:
 
 
 def request_for(
-    plant: Plant,
+    job: Job,
     solver: Solver,
     model: str,
     has_start: bool,
     seconds: float | None,
     options: Mapping[str, str] | None = None,
 ) -> Request:
-    start, settings = solver.start if has_start else None, plant.solver
-    return Request(
-        model, start, solver.solution, seconds, settings.gap, settings.threads, options or {}
-    )
+    start, settings, goal = solver.start if has_start else None, job.plant.solver, job.task.goal
+    # A compromise lies between 0 and 2 only with its constant, which the file lacks. The solver
+    # measures its gap on an objective that is larger by at most this factor.
+    gap = settings.gap / (2 + abs(goal.constant)) if goal.constant else settings.gap
+    seconds = seconds and max(round(seconds, 3), 0.001)
+    return Request(model, start, solver.solution, seconds, gap, settings.threads, options or {})
 
 
 def write_job(folder: Path, job: Job, problem: Problem, model: ModelFile) -> Bundle:
     """The model, with the start and the option files for the plant's solver."""
     plant, goal, values = job.plant, problem.task.goal, problem.start_values
     solver = SOLVERS[plant.solver.name]
-    command = solver.command(
-        request_for(plant, solver, model, values is not None, job.seconds_each)
-    )
+    command = solver.command(request_for(job, solver, model, values is not None, job.seconds_each))
     beside: dict[str, Iterable[bytes]] = {
         name: [text.encode()] for name, text in command.files.items()
     }
@@ -100,7 +101,22 @@ class Stored:
             folder, manifest, Job(read_plant(folder, manifest), manifest.options, manifest.job)
         )
 
+    @property
+    def written(self) -> int:
+        """When the current model was written, in the file system's nanoseconds."""
+        index = self.folder / INDEX
+        return index.stat().st_mtime_ns if index.exists() else 0
+
+    def record(self, job: Job) -> None:
+        """Note what has been solved at once: building the next model takes time, and may fail."""
+        update = {"job": job.state, "index_sha256": ""}
+        write_manifest(self.folder, self.manifest.model_copy(update=update))
+
     def codec(self) -> Codec:
+        if not self.manifest.index_sha256:
+            raise InputError(
+                f"{self.folder}: its job was stopped between two models. Solve it again."
+            )
         task, pools = self.job.task, [tuple(orders) for orders in self.manifest.pools]
         codec = Codec(
             task.plant, task.window, task.goal, pools, read_index(self.folder, self.manifest)
@@ -111,7 +127,7 @@ class Stored:
 
     def request(self, solver: Solver, seconds: float | None, options: Mapping[str, str]) -> Request:
         has_start = (self.folder / COMMON_START).is_file()
-        return request_for(self.job.plant, solver, self.manifest.model, has_start, seconds, options)
+        return request_for(self.job, solver, self.manifest.model, has_start, seconds, options)
 
     def equip(self, request: Request, command: Command) -> None:
         """Write what a command needs and the bundle lacks: its options, and its kind of start."""

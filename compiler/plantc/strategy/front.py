@@ -6,11 +6,11 @@ from math import gcd, lcm
 
 from plantc.formulation.goal import best_in, margin
 from plantc.plant.schema import Plant
-from plantc.strategy.methods import Choice, Search, Solving, compromise, ends, f1_f2
+from plantc.strategy.methods import Choice, Search, Solves, compromise, ends, f1_f2
 from plantc.strategy.task import Point
 
 
-def pareto(search: Search, wanted: int | None) -> Solving[Choice]:
+def pareto(search: Search, wanted: int | None) -> Solves[Choice]:
     """The whole front, or `wanted` points spread along it. The choice is their compromise."""
     search.solves_left = None
     low, high = yield from ends(search)

@@ -68,7 +68,7 @@ class Job:
     def seconds_each(self) -> float | None:
         """A solve's share of the window's time limit, where nobody keeps the window's clock."""
         limit, left = self.plant.solver.time_limit, self.task.solves_left
-        return limit and round(limit / (left + len(self.state.solves) if left else 1) + 4e-4, 3)
+        return limit / (left + len(self.state.solves)) if limit and left else limit
 
     def after(self, point: Point, solution_checksum: str = "") -> "Job | Finished":
         """The job once `point` is the answer to its task."""
@@ -108,7 +108,7 @@ class Job:
         plant, periods = self.plant, self.periods
         if periods.count == 1 and not periods.looks_ahead:
             front = tuple(make_schedule(plant, point.plan, choice.proven) for point in choice.front)
-            verdict = choice.proven, choice.bound, choice.objective
+            verdict = choice.proven, choice.bound, choice.objective, choice.events
             return Finished(make_schedule(plant, choice.point.plan, *verdict), front)
 
         past, period = self.state.past + self._settled(choice.point), self.state.period + 1

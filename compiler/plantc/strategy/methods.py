@@ -16,7 +16,7 @@ from plantc.strategy.first_plan import first_plan
 from plantc.strategy.task import Point, Task, point_of
 
 T = TypeVar("T")
-Solving = Generator[Task, Point, T]
+Solves = Generator[Task, Point, T]
 
 # `events: auto` ends when this many added instants in a row have gained nothing. One is too few: a
 # long step can need an instant at which to start before the next step gains from another.
@@ -29,6 +29,7 @@ class Choice:
     proven: bool
     objective: float | None = None  # where it is not simply one of the plant's two
     bound: float | None = None
+    events: int | None = None
     front: tuple[Point, ...] = ()
 
 
@@ -49,25 +50,21 @@ class Search:
     def best(self, goal: Goal) -> Point:
         return min(reversed(self.known), key=lambda point: goal.cost(point.scores))
 
-    def solve(self, goal: Goal) -> Solving[Point]:
+    def solve(self, goal: Goal) -> Solves[Point]:
         """The best point for `goal`. The first call also settles the number of instants."""
-        point = yield from self._solve_once(goal)
+        yield from self._solve_once(goal)
         stale = 0
-        while (
-            self.grows
-            and self.events
-            and point.proven
-            and stale < _PATIENCE
-            and self.window.has_work
-        ):
-            before, self.events = goal.cost(point.scores), self.events + 1
+        while self.grows and self.events and stale < _PATIENCE and self.window.has_work:
+            before, self.events = goal.cost(self.best(goal).scores), self.events + 1
             point = yield from self._solve_once(goal)
-            stale = 0 if goal.cost(point.scores) < before - margin(before) else stale + 1
+            gained = goal.cost(point.scores) < before - margin(before)
+            # A solve that gains nothing and proves nothing has most likely run out of time.
+            stale = 0 if gained else stale + (1 if point.proven else _PATIENCE)
         self.grows = False
         self.solves_left = self.solves_left and max(1, self.solves_left - 1)
         return self.best(goal)
 
-    def _solve_once(self, goal: Goal) -> Solving[Point]:
+    def _solve_once(self, goal: Goal) -> Solves[Point]:
         point = yield Task(
             self.plant, self.window, goal, self.events, self.best(goal), self.solves_left
         )
@@ -76,10 +73,10 @@ class Search:
         return point
 
     def choose(self, point: Point, objective: float | None = None) -> Choice:
-        return Choice(point, self.proven, objective)
+        return Choice(point, self.proven, objective, events=self.events)
 
 
-def choose(search: Search) -> Solving[Choice]:
+def choose(search: Search) -> Solves[Choice]:
     """The plan that the plant's objective asks for."""
     objective = search.plant.objective
     if len(objective.sides) == 1:
@@ -90,6 +87,7 @@ def choose(search: Search) -> Solving[Choice]:
         search.solves_left = 2
         return search.choose((yield from lexicographic(search, objective.favour)))
 
+    # Four solves find the ends and one the compromise. The counts only share out the time limit.
     search.solves_left = {"compromise": 5, "compromise_epsilon": 6}.get(objective.method, 7)
     low, high = yield from ends(search)
     if low is high:
@@ -110,23 +108,22 @@ def choose(search: Search) -> Solving[Choice]:
     return search.choose(point, goal.shown(goal.cost(point.scores)))
 
 
-def _single(search: Search, goal: Goal, is_blend: bool = False) -> Solving[Choice]:
-    """Of one solve, the solver's own answer stands, even if the start was better."""
+def _single(search: Search, goal: Goal, is_blend: bool = False) -> Solves[Choice]:
+    """Of one solve, the answer that was given stands: `read` never swaps it for a better start."""
     grows = search.grows
     best = yield from search.solve(goal)
     last = search.known[-1]
     point = best if grows else last
     objective = goal.shown(goal.cost(point.scores)) if is_blend else None
-    return Choice(
-        point, search.proven, objective, None if last.bound is None else goal.shown(last.bound)
-    )
+    bound = None if last.bound is None else goal.shown(last.bound)
+    return replace(search.choose(point, objective), bound=bound)
 
 
 def f1_f2(point: Point) -> tuple[float, float]:
     return point.scores["throughput"], point.scores["makespan"]
 
 
-def lexicographic(search: Search, first: Side, **limits: float) -> Solving[Point]:
+def lexicographic(search: Search, first: Side, **limits: float) -> Solves[Point]:
     """The best in `first` within the limits, then the best in the other that keeps it."""
     f1, f2 = f1_f2((yield from search.solve(best_in(first, **limits))))
     if first == "throughput":
@@ -134,7 +131,7 @@ def lexicographic(search: Search, first: Side, **limits: float) -> Solving[Point
     return (yield from search.solve(best_in("throughput", **limits | {"most_makespan": f2})))
 
 
-def ends(search: Search) -> Solving[tuple[Point, Point]]:
+def ends(search: Search) -> Solves[tuple[Point, Point]]:
     """The point of least makespan and that of most throughput. One point twice if it is both."""
     high = yield from lexicographic(search, "throughput")
     low = yield from lexicographic(search, "makespan")

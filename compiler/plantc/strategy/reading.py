@@ -11,6 +11,7 @@ import numpy as np
 from plantc.errors import InputError, PlantcWarning
 from plantc.files.reader import read_matrix
 from plantc.formulation.goal import margin
+from plantc.plant.amounts import LEAST, printing_error
 from plantc.plant.work import Plan
 from plantc.schedule.assembly import make_runs
 from plantc.schedule.codec import Codec, Values
@@ -24,14 +25,20 @@ from plantc.strategy.task import Point, Problem, Task
 _NOT_OURS = "The file is cut short or damaged, or it is another model's solution."
 
 
-def take_in(solution: Solution, path: Path, stored: Stored, seen_before: bool = False) -> Point:
-    """The point that a solution of the bundle's model stands for."""
+def take_in(solution: Solution, path: Path, stored: Stored, deadline: float | None = None) -> Point:
+    """The point that a solution of the bundle's model stands for.
+
+    Relaxed loads are made whole by `deadline`, or else within the plant's time limit.
+    """
     task, codec, past = stored.job.task, stored.codec(), stored.job.state.past
     values = column_values(solution, codec.index, path)
     if stored.job.options.relax_loads:
-        point = _made_whole(
-            values, solution, path, task, codec, stored.folder / stored.manifest.model
-        )
+        deadline = deadline or time.monotonic() + (task.plant.solver.time_limit or inf)
+        problem = _whole_problem(values, solution, path, stored, codec)
+        with Highs() as highs:
+            point = StagedSolve(highs, problem, deadline, lambda *_: None).make_whole(
+                np.nan_to_num(values)
+            )
     else:
         point = task.point(codec.decode(np.nan_to_num(values)))
         values = _confirmed(values, point.plan, solution, path, codec)
@@ -45,9 +52,6 @@ def take_in(solution: Solution, path: Path, stored: Stored, seen_before: bool = 
     cost, costs = task.cost(point), codec.index["cost"].to_numpy()
     found = float((costs * values)[costs != 0].sum())
     found = cost if np.isnan(found) else found
-    misstated = abs((found if solution.objective is None else solution.objective) - found)
-    if seen_before and (cost == inf or misstated > _precision(solution, found)):
-        raise InputError(f"{path}: this was read already, for the model before. Solve the new one.")
     if cost == inf:
         raise InputError(f"{path}: its values miss the limit that this model sets. {_NOT_OURS}")
     if not _is_credible(solution, path, task, cost, found):
@@ -96,7 +100,7 @@ def _confirmed(values: Values, plan: Plan, solution: Solution, path: Path, codec
     if codec.plant.quantities == "integer":
         allowed = np.where(codec.starts, 0.0, 0.1 + 10.0 ** (1 - solution.digits) * values)
     else:
-        allowed = np.full_like(values, 1e-5 + max(1e-5 * largest, rounding / 2))
+        allowed = np.full_like(values, 10 * LEAST + max(2 * printing_error(largest), rounding / 2))
 
     if codec.has_instants:
         stated, made = values[codec.starts].sum(), sum(portion.quantity for portion in plan)
@@ -124,10 +128,11 @@ def _too_few_digits(solution: Solution) -> str:
     return f"The file has {solution.digits} digits, too few for this plant: {solution.more_digits}."
 
 
-def _made_whole(
-    values: Values, solution: Solution, path: Path, task: Task, codec: Codec, model_file: Path
-) -> Point:
-    """The second stage of the staged solve, on the model as the bundle's file has it."""
+def _whole_problem(
+    values: Values, solution: Solution, path: Path, stored: Stored, codec: Codec
+) -> Problem:
+    """The bundle's relaxed model with whole loads again, if `values` are a solution of it."""
+    model_file = stored.folder / stored.manifest.model
     matrix = read_matrix(model_file)
     if not matrix.columns["name"].equals(codec.index["name"]):
         raise InputError(f"{model_file}: this is not the bundle's model. Compile the plant again.")
@@ -138,10 +143,4 @@ def _made_whole(
         if (broken := over > size * max(1e-5, 10.0 ** (1 - solution.digits))).any():
             row = matrix.rows["name"][int(broken.argmax())]
             raise InputError(f"{path}: its values break the rule {row}. {_NOT_OURS}")
-    whole = matrix.whole | (codec.starts & (task.plant.quantities == "integer"))
-    deadline = time.monotonic() + (task.plant.solver.time_limit or inf)
-    with Highs() as highs:
-        problem = Problem(task, replace(matrix, whole=whole), codec)
-        return StagedSolve(highs, problem, deadline, lambda *_: None).make_whole(
-            np.nan_to_num(values)
-        )
+    return Problem(stored.job.task, replace(matrix, whole=matrix.whole | codec.starts), codec)

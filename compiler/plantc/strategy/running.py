@@ -11,6 +11,7 @@ from pathlib import Path
 from plantc.errors import InputError, NoScheduleError, PlantcWarning, SolverError
 from plantc.files.bundle import MANIFEST
 from plantc.files.manifest import ModelFile
+from plantc.formulation.goal import margin
 from plantc.schedule.storage import write_schedule
 from plantc.solvers import outside
 from plantc.solvers.catalog import SOLVERS, Solver
@@ -22,6 +23,8 @@ from plantc.strategy.progress import Progress, Reporter, reporter
 from plantc.strategy.reading import take_in
 from plantc.strategy.staged import StagedSolve
 from plantc.strategy.task import Point, Problem
+
+_TO_MAKE_WHOLE = 2.0  # seconds that relaxed loads get, even if the solver has used up the limit
 
 
 def resumed(job: Job, folder: Path) -> Job:
@@ -38,7 +41,8 @@ def resumed(job: Job, folder: Path) -> Job:
         plant = of.plant.model_dump(exclude={"solver"})
         return plant, of.options.literal, of.options.pareto, of.state.given_start
 
-    if identity(earlier) != identity(job):
+    # What was proven within a wider gap is not proven within this one.
+    if identity(earlier) != identity(job) or job.plant.solver.gap < earlier.plant.solver.gap:
         _warn(f"{folder} held an unfinished job for another plant or other flags. Starting afresh.")
         return job
     _warn(f"Going on from solve {earlier.state.count + 1} of the unfinished job in {folder}.")
@@ -69,15 +73,14 @@ def run_job(
                 if highs:
                     point, interrupted = _embedded(highs, problem, deadline, report)
                 else:
-                    point, interrupted = _outside(
-                        solver, options, stored, problem, deadline, report
-                    )
+                    point, interrupted = _outside(solver, options, stored, deadline, report)
                 if interrupted:
                     return _stopped(job, point, folder)
                 if isinstance(after := job.after(point), Finished):
                     write_result(folder, stored.manifest, after)
                     return after
                 job = after
+                stored.record(job)
         except KeyboardInterrupt:
             if not job.state.count:
                 raise  # nothing has been solved, so there is nothing to keep
@@ -101,24 +104,17 @@ def _embedded(
 
 
 def _outside(
-    solver: Solver,
-    options: Mapping[str, str],
-    stored: Stored,
-    problem: Problem,
-    deadline: float,
-    report: Reporter,
+    solver: Solver, options: Mapping[str, str], stored: Stored, deadline: float, report: Reporter
 ) -> tuple[Point, bool]:
-    task, folder = problem.task, stored.folder
+    task, folder = stored.job.task, stored.folder
     start = replace(task.start, proven=not task.window.has_work, bound=None)
     if (seconds := deadline - time.monotonic()) <= 0 or start.proven:
         return start, False
     # The solver is asked to stop a little early, so that it need not be interrupted.
-    request = stored.request(
-        solver, None if seconds == inf else round(0.9 * seconds + 5e-4, 3), options
-    )
+    request = stored.request(solver, None if seconds == inf else 0.9 * seconds, options)
     command = outside.local_command(solver, request)
     stored.equip(request, command)
-    path = folder / request.solution
+    path, log = folder / request.solution, folder / outside.LOG
     path.unlink(missing_ok=True)
     ended = outside.run(
         command, folder, deadline, lambda: report(solver.name, task.cost(start), None)
@@ -128,26 +124,27 @@ def _outside(
         if not path.is_file():
             raise InputError("it wrote no solution file.")
         solution = read_solution(path)
-        if solver.gap_reached and solver.gap_reached in (folder / outside.LOG).read_text(
-            errors="replace"
-        ):
-            solution = (
-                replace(solution, status="optimal") if solution.status == "feasible" else solution
-            )
-        point = take_in(solution, path, stored)
+        at_gap = solver.gap_reached and solver.gap_reached in log.read_text(errors="replace")
+        if at_gap and solution.status == "feasible":
+            solution = replace(solution, status="optimal")
+        point = take_in(solution, path, stored, max(deadline, time.monotonic() + _TO_MAKE_WHOLE))
     except (InputError, NoScheduleError) as error:
-        if isinstance(error, NoScheduleError) and solution.status == "infeasible":
-            raise
         if isinstance(error, InputError) and not ended.stopped:
-            tail = outside.log_tail(folder / outside.LOG)
+            tail = outside.log_tail(log)
             raise SolverError(
                 f"{solver.name} failed (status {ended.code}): {error}{tail}"
             ) from None
-        _warn(
-            f"{solver.name} found no schedule in the time, so the plan that it began from is kept."
-        )
+        # Later models have limits so tight that a solver may miss the plan that meets them.
+        if (
+            isinstance(error, NoScheduleError)
+            and solution.status == "infeasible"
+            and not stored.job.state.solves
+        ):
+            raise
+        _warn(f"{solver.name} gave no schedule, so the plan that it began from is kept: {error}")
         return start, ended.interrupted
-    return min(point, start, key=lambda p: task.cost(p) + (p is start) * 1e-4), ended.interrupted
+    is_worse = task.cost(point) > task.cost(start) + margin(task.cost(start))
+    return start if is_worse else point, ended.interrupted
 
 
 def _warn(message: str) -> None:

@@ -161,7 +161,9 @@ def formulate(model: Model, work: Work, events: int) -> None:
 
 
 def _add_columns(model: Model, work: Work, events: int) -> Parts:
-    ticks, mode_duration = np.unique(work.modes.duration, return_inverse=True)
+    # Only the times of this window's steps: no others need be multiples of the instants' step.
+    ticks = np.unique(work.modes.duration[work.stages.mode])
+    mode_duration = np.searchsorted(ticks, work.modes.duration).clip(max=len(ticks) - 1)
     stages = model.dimension("stage", work.stage_frame())
     modes = model.dimension("mode", work.mode_frame())
     units = model.dimension("unit", work.unit_frame())

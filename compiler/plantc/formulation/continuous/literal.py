@@ -44,7 +44,7 @@ class Parts:
     done: Expression  # BE
     begins: Expression  # Y
     goes_on: Expression  # YR
-    ends: Expression  # YE
+    stops: Expression  # YE
     remaining: Expression  # TR
     switched: Expression  # Z
 
@@ -74,10 +74,10 @@ def switching(m: Parts) -> Family:
     idle_at_first = (~m.is_real & (m.instants.number == 0)).astype(float)
     yield "begins_on", (m.begins - switched, "<=", 0)
     yield "on_begins", (m.switched - m.by_machine(m.begins), "<=", 0)
-    yield "stops_on", (m.ends - switched, "<=", 0)
+    yield "stops_on", (m.stops - switched, "<=", 0)
     yield "not_mid_run", (switched + m.goes_on, "<=", 1)
     yield "on_or_going", (m.switched + m.by_machine(m.goes_on), ">=", 1)
-    yield "state", (m.goes_on + m.ends - before(m.goes_on + m.begins), "=", idle_at_first)
+    yield "state", (m.goes_on + m.stops - before(m.goes_on + m.begins), "=", idle_at_first)
     yield "not_idle", (m.begins + m.at_places(idle), "<=", only(m.is_real, 1))
 
 
@@ -87,13 +87,13 @@ def holding(m: Parts) -> Family:
     each, total = along(m.places, capacity[m.place_machine]), along(m.machines, capacity)
     yield "start_flag", (m.start - m.begins * each, "<=", 0)
     yield "carried_flag", (m.carried - m.goes_on * each, "<=", 0)
-    yield "done_flag", (m.done - m.ends * each, "<=", 0)
+    yield "done_flag", (m.done - m.stops * each, "<=", 0)
     yield "load", (m.by_machine(m.start) - m.switched * total, "<=", 0)
     yield "carried_load", (m.by_machine(m.carried) + m.switched * total, "<=", total)
     yield "done_load", (m.by_machine(m.done) - m.switched * total, "<=", 0)
     if m.work.whole:
         yield "start_some", (m.begins - m.start, "<=", 0)
-        yield "done_some", (m.ends - m.done, "<=", 0)
+        yield "done_some", (m.stops - m.done, "<=", 0)
 
 
 def flow(m: Parts) -> Family:
@@ -218,8 +218,7 @@ def _add_columns(model: Model, work: Work, events: int) -> Parts:
         done=add("done", places),
         begins=add("begins", places, 1, True),
         goes_on=add("goes_on", places, 1, True),
-        # A name that begins with `e` can be taken for an exponent in an LP file.
-        ends=add("stops", places, 1, True),
+        stops=add("stops", places, 1, True),
         remaining=add("remaining", places, whole=False),
         switched=add("switched", machines, 1, True),
     )

@@ -29,12 +29,14 @@ def cbc(text: Text) -> Solution | None:
         return Solution(status, said)
     if "intIndicesV" in text.head:
         raise text.error(2, "CBC's `printingOptions special` has no names. Use `normal`.")
-    if text.find(r" *\*\*"):
-        return Solution("infeasible", "its ** lines mark values that break a bound")
     if not text.body.endswith("\n"):
         raise text.cut_short("the end of this line")
-    pattern = r"(?P<index>[0-9]+) +(?P<name>[^ ]+) +(?P<value>[^ ]+)(?: +[^ ]+)?"
+    pattern = r"(?P<broken>\*\* *)?(?P<index>[0-9]+) +(?P<name>[^ ]+) +(?P<value>[^ ]+)(?: +[^ ]+)?"
     table = text.table(text.lines(header.end()), pattern)
+    # CBC also marks values such as -2e-07, which are off by no more than its own tolerance.
+    off = (pl.col("value") - pl.col("value").round()).abs()
+    if len(table.filter(pl.col("broken").is_not_null(), ~off.is_between(0, 1e-5, "right"))):
+        return Solution("infeasible", "its ** lines mark values that break a bound")
     # `rows` and `all` list the rows first, and then count from the beginning again.
     restart = table["index"].cast(pl.Int64, strict=False).diff() <= 0
     if restart.sum() == 1 and len(table) > 2:
