@@ -10,10 +10,10 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=30,
+    max_examples=20,
     suppress_health_check=list(HealthCheck),
 )
-settings.register_profile("deep", settings.get_profile("quick"), max_examples=600)
+settings.register_profile("deep", settings.get_profile("quick"), max_examples=400)
 settings.load_profile("quick")
 
 

@@ -152,3 +152,13 @@ def test_auto_grows_on_solutions_that_state_no_status():
     )
     schedule, _ = by_hand(plantc.compile(data), plain_list)
     assert (schedule.status, schedule.objective, schedule.events) == ("feasible", 20, 5)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "status", "objective"), [(6, "optimal", 0), (30, "feasible", 2)]
+)
+def test_auto_does_not_rest_on_a_plateau(quantity, status, objective):
+    # Nothing is gained until there is an instant for every item.
+    data = plant({"oven": {"capacity": 1, "time": 2}}, orders=[{"quantity": quantity}])
+    schedule = plantc.solve(continuous(data, "auto") | {"objective": {"makespan": "waiting_steps"}})
+    assert (schedule.status, schedule.objective) == (status, objective)

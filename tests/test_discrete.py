@@ -198,3 +198,12 @@ def test_no_work_gives_an_empty_schedule(orders, literal):
 
 def test_work_that_earns_nothing(optimum):
     assert optimum(plant(orders=[{"quantity": 5, "priority": 0}])) == 0
+
+
+def test_one_item_in_a_million_counts():
+    # The long order never fits in its one run. The short one needs all six of its points.
+    units = {"oven": {"capacity": 10**6, "modes": {"long": 100, "short": 10}}}
+    orders = [{"quantity": 10**6 + 1}, {"quantity": 5 * 10**6 + 1, "recipe": "b", "release": 10}]
+    data = plant(units, {"a": ["oven:long"], "b": ["oven:short"]}, orders, grid="UD10")
+    schedule = plantc.solve(data | {"objective": {"makespan": "waiting_steps"}})
+    assert (schedule.status, schedule.objective) == ("optimal", 100)

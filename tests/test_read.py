@@ -247,3 +247,11 @@ def test_a_rounded_amount_leaves_no_sliver_of_an_order(quantity, printed):
     schedule = plantc.read(plantc.compile(data), save(cbc(values, objective=-quantity), "s"))
     assert (schedule.kpis.throughput, schedule.kpis.completed_orders) == (quantity, 1)
     assert plantc.advance(data, schedule, 60).orders == ()
+
+
+def test_items_let_through_by_the_integrality_tolerance_are_left_waiting():
+    data = plant({"oven": {"capacity": 200_000, "time": 100}}, orders=[{"quantity": 200_001}])
+    values = {"start(bake,1,0)": 200_001, "runs(oven,default,0)": 1.000005}
+    with pytest.warns(plantc.PlantcWarning, match="integrality tolerance"):
+        schedule = plantc.read(plantc.compile(data), save(cbc(values, objective=-200_001), "s"))
+    assert (schedule.status, schedule.objective) == ("feasible", 200_000)

@@ -1,6 +1,5 @@
 """Real solvers, through the bundle's files. The commercial ones run where they are installed."""
 
-import contextlib
 import json
 import os
 import re
@@ -74,7 +73,10 @@ def test_each_solver_takes_its_start(solver):
 
 
 def test_an_option_reaches_the_solver(solver):
-    with contextlib.suppress(plantc.SolverError):  # CBC only complains
+    # CBC goes on without it.
+    with (
+        pytest.warns(plantc.PlantcWarning) if solver == "cbc" else pytest.raises(plantc.SolverError)
+    ):
         plantc.solve(CASE, "out", solver=solver, options={"nonsense": "1"})
     assert "nonsense" in Path("out/solver.log").read_text().lower()
 
@@ -263,3 +265,17 @@ def test_a_solver_that_is_not_installed(cli, monkeypatch):
 @pytest.mark.parametrize("template", ["cbc", "cbc {modle}", "cbc '{model}"])
 def test_a_bad_template(cli, template):
     assert cli("solve", save(plant()), "--solver-command", template).code == 2
+
+
+@pytest.mark.parametrize(("name", "option"), [("cbc", "ratio"), ("glpk", "mipgap")])
+def test_a_gap_widened_by_an_option_proves_nothing(name, option):
+    plantc.installed_solvers()[name] or lacking(name)
+    assert plantc.solve(CASE, solver=name, options={option: 0.9}).status == "feasible"
+
+
+def test_of_two_plans_that_tie_the_one_that_does_something_is_kept():
+    # Some of the order waits whatever is done.
+    data = plant(orders=[{"quantity": 99}], objective={"makespan": "waiting_steps"})
+    idle = "".join(f"wait(o1,1,{t}) 99\n" for t in (0, 30, 60)) + "open(o1,1) 1\n"
+    command = script(f"cp {save(idle, 'idle.sol').resolve()} $2")
+    assert plantc.solve(data, command=command).kpis.throughput == 15

@@ -4,7 +4,7 @@ from typer import Option
 
 import plantc
 from plantc.commands import options as o
-from plantc.commands.output import print_bundle
+from plantc.commands.output import print_bundle, tell
 from plantc.defaults import MAX_COLUMNS
 
 
@@ -40,3 +40,5 @@ def compile(
         max_columns=max_columns,
     )
     print_bundle(bundle, "Wrote")
+    if (earlier := bundle.folder / "schedule.json").exists():
+        tell(f"note: {earlier} is from an earlier run. It stays until `read` has a new one.")

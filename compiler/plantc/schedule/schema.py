@@ -14,7 +14,7 @@ def _number(value: Any) -> int | float:
     except (TypeError, ValueError, OverflowError):
         number = float("nan")
     if isinstance(value, bool) or not abs(number) < 1e100:
-        raise ValueError(f"{value!r:.40} is not a number")
+        raise ValueError(f"{value!r:.40} is not a number, or is far too large")
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 

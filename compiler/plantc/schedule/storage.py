@@ -87,6 +87,7 @@ class _Runs(Record):
 
 def read_runs(path: Path) -> tuple[tuple[Run, ...], dict[str, Any]]:
     """The runs of a JSON or CSV schedule, and whatever else the file states."""
+    path = path / SCHEDULE_JSON if path.is_dir() else path
     text = read_text(path)
     if text.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
         return _from_json(text, path)

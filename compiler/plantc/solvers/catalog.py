@@ -125,13 +125,14 @@ class Solver:
     start: str = COMMON_START
     solution: str = SOLUTION
     gap_reached: str = ""  # what its log says on a stop at the gap, if its solution does not
+    bad_option: str = ""  # what its log says of an unknown option, if it goes on regardless
 
 
 SOLVERS = {
     solver.name: solver
     for solver in [
         Solver("highs", _highs, "highs", "highspy"),
-        Solver("cbc", _cbc, "cbc", start="start.cbc"),
+        Solver("cbc", _cbc, "cbc", start="start.cbc", bad_option="No match for"),
         Solver("glpk", _glpk, "glpsol", start="start.glpk", gap_reached="GAP TOLERANCE REACHED"),
         Solver("scip", _scip, "scip", "pyscipopt"),
         Solver("gurobi", _gurobi, "gurobi_cl", "gurobipy", solution="solution.json"),

@@ -65,6 +65,9 @@ class Highs:
             return
         # HiGHS is asked to stop a little early: if it does, the process can be used again.
         options = {"mip_rel_gap": gap, "time_limit": max(0.9 * seconds, seconds - 0.1)}
+        # A column that is this far from whole must not make room for a whole item.
+        largest = np.abs(matrix.entries.data).max(initial=1)
+        options["mip_feasibility_tolerance"] = float(np.clip(0.01 / largest, 1e-9, 1e-6))
         if threads:
             options["threads"] = min(threads, 1024)
         request = {"start": start, "offset": offset, "options": options | self._options}

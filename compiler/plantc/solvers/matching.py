@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from plantc.errors import InputError, NoScheduleError
 from plantc.solvers.solution import Solution
 
-_WHOLE = 1e-4  # ten times the loosest integrality tolerance that a solver has by default
+WHOLE = 1e-4  # ten times the loosest integrality tolerance that a solver has by default
 
 OTHER_MODEL = "It is another model's solution. Solve the model that is in this bundle now."
 
@@ -38,10 +38,10 @@ def column_values(solution: Solution, index: pl.DataFrame, path: Path) -> NDArra
     if (twice := ~given["position"].is_first_distinct().to_numpy()).any():
         place, said = first(twice)
         raise InputError(f"{place}: {said}, but it was given before. The file is damaged.")
-    if (wild := (value < -_WHOLE) | (value > 1e18)).any():
+    if (wild := (value < -WHOLE) | (value > 1e18)).any():
         place, said = first(wild)
         raise InputError(f"{place}: {said}, which no column can be. The file is damaged.")
-    if (fraction := whole[position] & (np.abs(value - value.round()) > _WHOLE)).any():
+    if (fraction := whole[position] & (np.abs(value - value.round()) > WHOLE)).any():
         place, said = first(fraction)
         raise NoScheduleError(
             f"{place}: {said}, which is not whole. This is a fractional point, not a schedule: "

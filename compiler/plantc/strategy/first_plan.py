@@ -24,3 +24,9 @@ def first_plan(plant: Plant, window: Window, events: int | None, given: Plan | N
 
             return retime(plant, window, given, next_instant, earlier=False)
     return retime(plant, window, given, grids.next_tick, earlier=False)
+
+
+def plan_at_any_time(plant: Plant, window: Window) -> Plan:
+    """The dispatcher's plan, with as many instants as it likes."""
+    events = 1 + (window.end - window.start) // time_step(plant, window)
+    return dispatch(plant, window, make_grids(plant, window, events))

@@ -6,13 +6,14 @@ It depends on nothing else, so sending it the stored points again brings it back
 
 from collections.abc import Generator
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import TypeVar
 
 from plantc.formulation.goal import Goal, best_in, margin
 from plantc.formulation.window import Window
 from plantc.plant.schema import Plant, Side
 from plantc.plant.work import Plan
-from plantc.strategy.first_plan import first_plan
+from plantc.strategy.first_plan import first_plan, plan_at_any_time
 from plantc.strategy.task import Point, Task, point_of
 
 T = TypeVar("T")
@@ -21,6 +22,7 @@ Solves = Generator[Task, Point, T]
 # `events: auto` ends when this many added instants in a row have gained nothing. One is too few: a
 # long step can need an instant at which to start before the next step gains from another.
 _PATIENCE = 2
+_LONGEST_LEAP = 20  # instants; a model with more is seldom solved
 
 
 @dataclass(frozen=True)
@@ -53,16 +55,36 @@ class Search:
     def solve(self, goal: Goal) -> Solves[Point]:
         """The best point for `goal`. The first call also settles the number of instants."""
         yield from self._solve_once(goal)
+        if self.grows and self.events and self.window.has_work:
+            self.grows = False
+            yield from self._add_instants(goal, self.events + 1)
+            # An objective that counts orders can stay level for long. A rule may know better.
+            plan = plan_at_any_time(self.plant, self.window)
+            if self._gains(goal, by_rule := point_of(self.plant, self.window, plan)):
+                needed = len({start.tick for start in plan} | {self.window.end})
+                if self.proven and needed <= _LONGEST_LEAP:
+                    self.known.append(by_rule)
+                    yield from self._add_instants(goal, max(needed, self.events + 1))
+                else:
+                    self.proven = False
+        self.solves_left = self.solves_left and max(1, self.solves_left - 1)
+        return self.best(goal)
+
+    def _add_instants(self, goal: Goal, first: int) -> Solves[None]:
         stale = 0
-        while self.grows and self.events and stale < _PATIENCE and self.window.has_work:
-            before, self.events = goal.cost(self.best(goal).scores), self.events + 1
+        for events in count(first):
+            self.events = events
+            before = goal.cost(self.best(goal).scores)
             point = yield from self._solve_once(goal)
             gained = goal.cost(point.scores) < before - margin(before)
             # A solve that gains nothing and proves nothing has most likely run out of time.
             stale = 0 if gained else stale + (1 if point.proven else _PATIENCE)
-        self.grows = False
-        self.solves_left = self.solves_left and max(1, self.solves_left - 1)
-        return self.best(goal)
+            if stale >= _PATIENCE:
+                return
+
+    def _gains(self, goal: Goal, point: Point) -> bool:
+        best = goal.cost(self.best(goal).scores)
+        return goal.cost(point.scores) < best - margin(best)
 
     def _solve_once(self, goal: Goal) -> Solves[Point]:
         point = yield Task(
@@ -115,7 +137,7 @@ def _single(search: Search, goal: Goal, is_blend: bool = False) -> Solves[Choice
     last = search.known[-1]
     point = best if grows else last
     objective = goal.shown(goal.cost(point.scores)) if is_blend else None
-    bound = None if last.bound is None else goal.shown(last.bound)
+    bound = None if last.bound is None or (grows and not search.proven) else goal.shown(last.bound)
     return replace(search.choose(point, objective), bound=bound)
 
 

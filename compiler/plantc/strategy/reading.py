@@ -16,7 +16,7 @@ from plantc.plant.work import Plan
 from plantc.schedule.assembly import make_runs
 from plantc.schedule.codec import Codec, Values
 from plantc.solvers.embedded import Highs
-from plantc.solvers.matching import column_values
+from plantc.solvers.matching import WHOLE, column_values
 from plantc.solvers.solution import Solution
 from plantc.strategy.bundling import Stored
 from plantc.strategy.staged import StagedSolve
@@ -121,7 +121,16 @@ def _confirmed(values: Values, plan: Plan, solution: Solution, path: Path, codec
         )
     if solution.more_digits and off < rounding:
         raise InputError(f"{path}: {found} {_too_few_digits(solution)}")
-    raise InputError(f"{path}: {found} {_NOT_OURS}")
+    capacity = max(unit.capacity for unit in codec.plant.units.values())
+    if off > WHOLE * min(capacity, largest):
+        raise InputError(f"{path}: {found} {_NOT_OURS}")
+    warnings.warn(
+        f"{path}: {found} With numbers this large, a solver's integrality tolerance lets items "
+        "through on a run that it takes for none. They are left waiting.",
+        PlantcWarning,
+        stacklevel=2,
+    )
+    return values
 
 
 def _too_few_digits(solution: Solution) -> str:

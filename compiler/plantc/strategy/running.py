@@ -1,5 +1,6 @@
 """A job with a solver attached: write the model, solve it, record the answer, and go on."""
 
+import re
 import time
 import warnings
 from collections.abc import Callable, Mapping
@@ -17,6 +18,7 @@ from plantc.solvers import outside
 from plantc.solvers.catalog import SOLVERS, Solver
 from plantc.solvers.embedded import Highs
 from plantc.solvers.formats import read_solution
+from plantc.solvers.solution import Solution
 from plantc.strategy.bundling import Stored, build, write_job, write_result
 from plantc.strategy.job import Finished, Job
 from plantc.strategy.progress import Progress, Reporter, reporter
@@ -123,10 +125,7 @@ def _outside(
     try:
         if not path.is_file():
             raise InputError("it wrote no solution file.")
-        solution = read_solution(path)
-        at_gap = solver.gap_reached and solver.gap_reached in log.read_text(errors="replace")
-        if at_gap and solution.status == "feasible":
-            solution = replace(solution, status="optimal")
+        solution = _as_logged(read_solution(path), solver, options, log)
         point = take_in(solution, path, stored, max(deadline, time.monotonic() + _TO_MAKE_WHOLE))
     except (InputError, NoScheduleError) as error:
         if isinstance(error, InputError) and not ended.stopped:
@@ -143,8 +142,31 @@ def _outside(
             raise
         _warn(f"{solver.name} gave no schedule, so the plan that it began from is kept: {error}")
         return start, ended.interrupted
-    is_worse = task.cost(point) > task.cost(start) + margin(task.cost(start))
-    return start if is_worse else point, ended.interrupted
+    # Many plans tie in a makespan objective, doing nothing among them. The start keeps a tie.
+    gain = task.cost(start) - task.cost(point)
+    if abs(gain) <= margin(task.cost(start)) and _amount(start) > _amount(point):
+        point = replace(start, proven=point.proven, bound=point.bound)
+    return start if gain < -margin(task.cost(start)) else point, ended.interrupted
+
+
+def _amount(point: Point) -> float:
+    return sum(portion.quantity for portion in point.plan)
+
+
+def _as_logged(
+    solution: Solution, solver: Solver, options: Mapping[str, str], log: Path
+) -> Solution:
+    """The solution, with what only the log and the options tell about it."""
+    said = log.read_text(errors="replace")
+    if solver.bad_option and (line := re.search(f"{solver.bad_option}.*", said)):
+        _warn(f"{solver.name} did not take an option: {line[0]}")
+    if solver.gap_reached and solver.gap_reached in said and solution.status == "feasible":
+        solution = replace(solution, status="optimal")
+    # An option may have widened the gap, and without a bound nobody can tell how far.
+    is_loosened = re.search("gap|ratio|relstop|increment", " ".join(options), re.IGNORECASE)
+    if is_loosened and solution.status == "optimal" and solution.bound is None:
+        solution = replace(solution, status="feasible")
+    return solution
 
 
 def _warn(message: str) -> None:
