@@ -1,12 +1,13 @@
 """The `plantc` and `compile` programs."""
 
-import atexit
+import contextlib
 import gc
 import io
+import os
 import signal
 import sys
 import warnings
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -81,14 +82,22 @@ def run(app: typer.Typer, name: str, arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     _prepare_process()
-    sys.exit(run(make_app(), "plantc"))
+    _exit(run(make_app(), "plantc"))
 
 
 def compile_main() -> None:
     _prepare_process()
     app = typer.Typer(**_SETTINGS)
     app.command()(compile)
-    sys.exit(run(app, "compile"))
+    _exit(run(app, "compile"))
+
+
+def _exit(code: int) -> NoReturn:
+    """Every file is closed by now. Taking the interpreter apart would only add to the wait."""
+    with contextlib.suppress(BrokenPipeError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    os._exit(code)
 
 
 def _prepare_process() -> None:
@@ -98,8 +107,7 @@ def _prepare_process() -> None:
     # `timeout` and batch systems stop a program with SIGTERM. It is answered as Ctrl-C is.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Start-up is most of a typical compile. Imports make many objects and no garbage, so the
-    # collector runs seldom, and not at all on the way out.
+    # collector runs seldom.
     gc.set_threshold(500_000)
-    atexit.register(gc.freeze)
     # xarray imports Dask, if it can, just to see that no array is Dask's. No command uses it.
     sys.modules["dask"] = None  # type: ignore[assignment]

@@ -44,8 +44,8 @@ def _columns(matrix: Matrix) -> Iterator[bytes]:
         row = np.insert(by_column.indices[held], where, len(matrix.rows))
         value = np.insert(by_column.data[held], where, matrix.cost[span][costed])
         column = np.repeat(np.arange(len(counts), dtype=np.uint32), counts + costed)
-        names = matrix.columns["name"][span]
-        return lines("", names.gather(column), row_names.gather(row), numbers(value))
+        names = " " + matrix.columns["name"][span]
+        return lines(names.gather(column), row_names.gather(row), numbers(value))
 
     changes = np.flatnonzero(np.diff(matrix.whole)) + 1
     for first, stop in pairwise([0, *changes.tolist(), len(matrix.whole)]):

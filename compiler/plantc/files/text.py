@@ -10,8 +10,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-# Lines a chunk: enough to hide the cost of a call, few enough to stay in the processor's cache.
-CHUNK = 100_000
+# Lines a chunk: enough to hide the cost of a call, few enough to take little memory.
+CHUNK = 200_000
 
 
 def spans(count: int) -> Iterator[slice]:
