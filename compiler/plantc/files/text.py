@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 # Lines a chunk: enough to hide the cost of a call, few enough to take little memory.
-CHUNK = 200_000
+CHUNK = 100_000
 
 
 def spans(count: int) -> Iterator[slice]:

@@ -41,7 +41,7 @@ def flow(m: Parts) -> Rows:
     arriving = along(m.stage_slots, links.arriving(m.layout))
     # One merge is a third quicker than three sums, each of which copies all the terms.
     parts = [-waited, -finished, m.start.to_linexpr(), m.wait.to_linexpr()]
-    return linopy.merge(parts), "=", arriving
+    return linopy.merge(parts, cls=Expression), "=", arriving
 
 
 def load(m: Parts) -> Rows:
