@@ -124,3 +124,16 @@ def test_linopy_options_are_left_as_they_were():
     before = linopy.options["semantics"]
     plantc.stats(plant())
     assert linopy.options["semantics"] == before
+
+
+def test_progress_on_a_terminal(cli, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    ran = cli("solve", save(plant(orders=[{"quantity": 99}], rolling={"periods": 2})))
+    assert "period 2/2" in ran.err
+    assert "━" in ran.err
+    assert "\x1b" not in ran.out
+
+
+def test_version(cli):
+    assert cli("--version").out == f"plantc {plantc.__version__}\n"

@@ -1,4 +1,4 @@
-"""Files as format 1 wrote them. Every later release must open them, so they are never regenerated."""
+"""Files as format 1 wrote them. Every later release must open them: never regenerate them."""
 
 import json
 import shutil

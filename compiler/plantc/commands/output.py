@@ -58,17 +58,18 @@ def live_progress() -> Iterator[Callable[["Progress"], None]]:
     if not sys.stderr.isatty():
         yield _Log().show
         return
-    from rich import progress as bars
-    from rich.console import Console
+    from rich.console import Console, Group
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+    from rich.text import Text
 
-    line = bars.TextColumn("{task.description}", markup=False)
-    columns = bars.BarColumn(bar_width=12), bars.TimeElapsedColumn(), line
-    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Building the model", total=None)
+    with Live("Building the model", console=Console(stderr=True), transient=True) as live:
 
         def show(now: "Progress") -> None:
+            # The bar pulses where the number of periods says nothing.
             total = now.periods if now.periods != 1 else None
-            bar.update(task, description=_describe(now), total=total, completed=now.period - 1)
+            bar = ProgressBar(total=total, completed=now.period - 1, width=40)
+            live.update(Group(Text(_describe(now, "\n")), bar))
 
         yield show
 
@@ -88,13 +89,13 @@ class _Log:
             if time.monotonic() < self._when + (1 if changed else 30):
                 return
         self._last, self._when = now, time.monotonic()
-        tell(f"{now.seconds:6.1f} s  {_describe(now)}")
+        tell(_describe(now, "  "))
 
 
-def _describe(now: "Progress") -> str:
+def _describe(now: "Progress", between: str) -> str:
     period = "" if now.periods == 1 else f"period {now.period}/{now.periods or 'all'}  "
+    hint = "  (Ctrl-C keeps the best)" if now.seconds > 20 else ""
     return (
-        f"{period}{now.goal} ({now.stage})  incumbent {figure(now.objective)}  "
-        f"bound {figure(now.bound)}  gap {percent(now.gap)}"
-        + ("  (Ctrl-C keeps the incumbent)" if now.seconds > 20 else "")
+        f"{period}{now.goal} ({now.stage})  {now.seconds:.1f} s{hint}{between}"
+        f"incumbent {figure(now.objective)}  bound {figure(now.bound)}  gap {percent(now.gap)}"
     )
