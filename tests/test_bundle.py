@@ -94,3 +94,11 @@ def test_a_damaged_bundle(cli, damage, message):
     ran = cli("read", "out", solution)
     assert ran.code == 2
     assert message in ran.err
+
+
+def test_only_the_drafts_of_dead_processes_are_cleared_away():
+    Path("out").mkdir()
+    dead = output_of("sh", "-c", "echo $$").strip()
+    drafts = [save("", f"out/.model.mps.00000000.{pid}.part") for pid in (dead, os.getpid())]
+    plantc.compile(plant(), "out")
+    assert [draft.exists() for draft in drafts] == [False, True]

@@ -4,7 +4,7 @@ import codecs
 import glob
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -58,9 +58,8 @@ def writing_together(folder: Path) -> Iterator[Callable[[str], BinaryIO]]:
             def create(name: str) -> BinaryIO:
                 if (folder / name).is_dir():
                     raise InputError(f"{folder / name}: cannot be written: it is a folder.")
-                for stale in folder.glob(f".{glob.escape(name)}.????????.part"):
-                    stale.unlink(missing_ok=True)  # left by a process that was killed
-                draft = folder / f".{name}.{os.urandom(4).hex()}.part"
+                _remove_abandoned_drafts(folder, name)
+                draft = folder / f".{name}.{os.urandom(4).hex()}.{os.getpid()}.part"
                 drafts[draft] = folder / name
                 return opened.enter_context(draft.open("xb"))
 
@@ -74,3 +73,13 @@ def writing_together(folder: Path) -> Iterator[Callable[[str], BinaryIO]]:
         for draft in drafts:
             if draft.exists():
                 draft.unlink()
+
+
+def _remove_abandoned_drafts(folder: Path, name: str) -> None:
+    """Those that a killed process left. A live one may be writing its own just now."""
+    for draft in folder.glob(f".{glob.escape(name)}.*.part"):
+        with suppress(ValueError, OverflowError, PermissionError):
+            try:
+                os.kill(int(draft.suffixes[-2][1:]), 0)  # signal 0 only asks whether it exists
+            except ProcessLookupError:
+                draft.unlink(missing_ok=True)

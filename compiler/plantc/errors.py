@@ -1,5 +1,6 @@
 """What plantc raises. Each kind carries the exit code that the commands give it."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -28,6 +29,10 @@ class SolverError(PlantcError):
 
 class PlantcWarning(UserWarning):
     """The result stands, but something about it should be known."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, PlantcWarning, stacklevel=2)
 
 
 def nearest(typed: str, choices: Iterable[str]) -> str | None:

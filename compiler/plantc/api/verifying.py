@@ -1,6 +1,5 @@
 """`verify`: replaying a schedule against a plant."""
 
-import warnings
 from collections.abc import Sequence
 from math import isclose
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any
 
 from plantc.api.arguments import PlantLike, as_plant
 from plantc.disk import PathLike
-from plantc.errors import InputError, PlantcWarning
+from plantc.errors import InputError, warn
 from plantc.plant.schema import Plant
 from plantc.schedule.figures import figures_by_period, objectives, plan_of
 from plantc.schedule.schema import Run, Schedule
@@ -57,4 +56,4 @@ def _check_figures(plant: Plant, runs: Sequence[Run], stated: dict[str, Any], fi
                 continue
             if value is None or not isclose(claim, value, rel_tol=1e-6, abs_tol=1e-6):
                 message = f"{file}: it states {what}{figure} {claim}, but its runs give {value}."
-                warnings.warn(message, PlantcWarning, stacklevel=3)
+                warn(message)

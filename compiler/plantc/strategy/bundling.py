@@ -27,7 +27,7 @@ from plantc.solvers.formats import read_solution
 from plantc.solvers.matching import column_values
 from plantc.solvers.starts import COMMON_START, START_WRITERS, Start
 from plantc.strategy.job import Finished, Job
-from plantc.strategy.task import Problem
+from plantc.strategy.problem import Problem
 
 
 def build(job: Job) -> Problem:

@@ -1,14 +1,13 @@
 """Taking in a solver's answer. Nothing that it says is believed unchecked."""
 
 import time
-import warnings
 from dataclasses import replace
 from math import inf
 from pathlib import Path
 
 import numpy as np
 
-from plantc.errors import InputError, PlantcWarning
+from plantc.errors import InputError, warn
 from plantc.files.reader import read_matrix
 from plantc.formulation.goal import margin
 from plantc.plant.amounts import LEAST, printing_error
@@ -19,8 +18,9 @@ from plantc.solvers.embedded import Highs
 from plantc.solvers.matching import WHOLE, column_values
 from plantc.solvers.solution import Solution
 from plantc.strategy.bundling import Stored
+from plantc.strategy.problem import Problem
 from plantc.strategy.staged import StagedSolve
-from plantc.strategy.task import Point, Problem, Task
+from plantc.strategy.task import Point, Task
 
 _NOT_OURS = "The file is cut short or damaged, or it is another model's solution."
 
@@ -86,7 +86,7 @@ def _is_credible(solution: Solution, path: Path, task: Task, cost: float, found:
     else:
         return True
     message = f"{path}: it states {doubt}. The figures are recomputed, and not marked optimal."
-    warnings.warn(message, PlantcWarning, stacklevel=2)
+    warn(message)
     return False
 
 
@@ -124,11 +124,9 @@ def _confirmed(values: Values, plan: Plan, solution: Solution, path: Path, codec
     capacity = max(unit.capacity for unit in codec.plant.units.values())
     if off > WHOLE * min(capacity, largest):
         raise InputError(f"{path}: {found} {_NOT_OURS}")
-    warnings.warn(
+    warn(
         f"{path}: {found} With numbers this large, a solver's integrality tolerance lets items "
-        "through on a run that it takes for none. They are left waiting.",
-        PlantcWarning,
-        stacklevel=2,
+        "through on a run that it takes for none. They are left waiting."
     )
     return values
 

@@ -15,8 +15,9 @@ import numpy as np
 from plantc.files.matrix import Matrix
 from plantc.schedule.codec import Values
 from plantc.solvers.embedded import Highs
+from plantc.strategy.problem import Problem
 from plantc.strategy.progress import Reporter
-from plantc.strategy.task import Point, Problem
+from plantc.strategy.task import Point
 
 _FIRST_STAGE_SHARE = 0.85  # of the time; the second stage is quick, but must get its turn
 
