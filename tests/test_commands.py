@@ -8,6 +8,7 @@ import pytest
 from helpers import PLANTC, ROOT, highs_solution, output_of, plant, save
 
 import plantc
+from plantc.commands import main
 
 
 def test_init_then_solve_then_verify(cli):
@@ -137,3 +138,11 @@ def test_progress_on_a_terminal(cli, monkeypatch):
 
 def test_version(cli):
     assert cli("--version").out == f"plantc {plantc.__version__}\n"
+
+
+@pytest.mark.parametrize(("xarray", "hidden"), [("2026.9.0", True), ("2026.12.0", False)])
+def test_dask_is_hidden_only_from_the_xarray_that_allows_it(monkeypatch, xarray, hidden):
+    monkeypatch.setattr(main.metadata, "version", lambda _: xarray)
+    monkeypatch.setitem(sys.modules, "dask", sys)
+    main.hide_dask_from_old_xarray()
+    assert (sys.modules["dask"] is None) == hidden

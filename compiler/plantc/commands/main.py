@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import warnings
+from importlib import metadata
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -109,5 +110,13 @@ def _prepare_process() -> None:
     # Start-up is most of a typical compile. Imports make many objects and no garbage, so the
     # collector runs seldom.
     gc.set_threshold(500_000)
-    # xarray imports Dask, if it can, just to see that no array is Dask's. No command uses it.
-    sys.modules["dask"] = None  # type: ignore[assignment]
+    hide_dask_from_old_xarray()
+
+
+def hide_dask_from_old_xarray() -> None:
+    """xarray 2026.9, the last for Python 3.11, imports Dask just to see that no array is Dask's.
+
+    No command uses Dask. Later releases do not import it, and would trip over the placeholder.
+    """
+    if metadata.version("xarray").startswith("2026.9."):
+        sys.modules["dask"] = None  # type: ignore[assignment]
