@@ -1,8 +1,9 @@
 """What one solve is for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import inf
+from fractions import Fraction
+from math import gcd, inf, lcm
 
 from plantc.plant.schema import Side
 
@@ -13,6 +14,11 @@ Scores = Mapping[Side, float]
 def margin(value: float) -> float:
     """How far two values of an objective may differ through a solver's tolerances alone."""
     return 1e-5 + 1e-7 * abs(value)
+
+
+def common_step(parts: Sequence[Fraction]) -> float:
+    """The largest number of which every part, and so every sum of them, is a multiple."""
+    return gcd(*(part.numerator for part in parts)) / lcm(*(part.denominator for part in parts))
 
 
 @dataclass(frozen=True)

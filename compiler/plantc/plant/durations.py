@@ -64,6 +64,11 @@ def ticks(minutes: Fraction) -> int:
     return minutes.numerator * TICKS_PER_MINUTE // minutes.denominator
 
 
+def nearest_tick(minutes: float) -> int:
+    """The tick that a schedule's time, which is a float, stands for."""
+    return round(minutes * TICKS_PER_MINUTE)
+
+
 def format_duration(minutes: Fraction) -> int | str:
     """The shortest form that `parse_duration` reads back exactly: minutes, or else seconds."""
     if minutes.denominator == 1:

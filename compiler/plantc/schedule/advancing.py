@@ -7,7 +7,7 @@ from typing import Any
 
 from plantc.formulation.window import unstarted
 from plantc.plant.amounts import LEAST
-from plantc.plant.durations import TICKS_PER_MINUTE, format_duration, ticks
+from plantc.plant.durations import TICKS_PER_MINUTE, format_duration, nearest_tick, ticks
 from plantc.plant.loading import dump
 from plantc.plant.schema import Order, Plant, Running
 from plantc.plant.work import Periods
@@ -21,9 +21,9 @@ def advanced(plant: Plant, runs: Sequence[Run], now: int) -> dict[str, Any]:
     periods = Periods.of(plant)
     # Runs at the horizon's very end are part of the schedule that ends there.
     ends_now = periods.count is not None and now == periods.end(periods.count - 1)
-    begun = [run for run in runs if _tick(run.start) < now + ends_now]
+    begun = [run for run in runs if nearest_tick(run.start) < now + ends_now]
     under_way: list[tuple[Run | Running, int]] = [(r, ticks(r.until)) for r in plant.running]
-    under_way += [(run, _tick(run.end)) for run in begun]
+    under_way += [(run, nearest_tick(run.end)) for run in begun]
 
     steps = {order.id: len(plant.recipes[order.recipe]) for order in plant.orders}
     running = [
@@ -69,10 +69,6 @@ def _order(order: Order, left: float, waiting: dict[int, float], now: int) -> di
     if order.priority != 1:
         data["priority"] = order.priority
     return data | {key: value for key, value in more.items() if value}
-
-
-def _tick(minutes: float) -> int:
-    return round(minutes * TICKS_PER_MINUTE)
 
 
 def _duration(tick: int) -> int | str:

@@ -6,7 +6,7 @@ from itertools import accumulate
 from math import fsum
 
 from plantc.plant.amounts import LEAST, overfill, shortfall
-from plantc.plant.durations import TICKS_PER_MINUTE, ticks
+from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick, ticks
 from plantc.plant.schema import Plant, Side
 from plantc.plant.work import Periods, Plan, Portion, step_ticks, supplies
 from plantc.schedule.schema import Kpis, Period, Run
@@ -25,7 +25,7 @@ def whole_or(plant: Plant, tolerance: float) -> float:
 def plan_of(plant: Plant, runs: Iterable[Run]) -> Plan:
     number = {order.id: i for i, order in enumerate(plant.orders)}
     return [
-        Portion(round(run.start * TICKS_PER_MINUTE), number[load.order], load.step, load.quantity)
+        Portion(nearest_tick(run.start), number[load.order], load.step, load.quantity)
         for run in runs
         for load in run.loads
     ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import fsum
 
 from plantc.errors import suggest
-from plantc.plant.durations import TICKS_PER_MINUTE, ticks
+from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick, ticks
 from plantc.plant.schema import Order, Plant
 from plantc.plant.values import MOST_PERIODS
 from plantc.plant.work import Periods, supplies
@@ -105,7 +105,7 @@ def horizon(replay: Replay) -> Iterator[str]:
     """A run starts within a window, and holds no order released at or after that window's end."""
     periods = replay.periods
     for run in replay.runs:
-        latest = round((run.start + MOMENT) * TICKS_PER_MINUTE) // periods.every
+        latest = nearest_tick(run.start + MOMENT) // periods.every
         period = max(0, min(latest, (periods.count or MOST_PERIODS) - 1))
         start, end = (t / TICKS_PER_MINUTE for t in (periods.start(period), periods.end(period)))
         if not start - MOMENT <= run.start <= end + MOMENT:

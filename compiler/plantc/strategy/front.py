@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from math import gcd, lcm
 
-from plantc.formulation.goal import best_in, margin
+from plantc.formulation.goal import best_in, common_step, margin
 from plantc.plant.schema import Plant
 from plantc.strategy.methods import Choice, Search, Solves, compromise, ends, f1_f2
 from plantc.strategy.task import Point
@@ -61,4 +60,4 @@ def _makespan_step(plant: Plant) -> float:
         for recipe, priority, age in kinds
         for time in [age, *map(plant.step_time, plant.recipes[recipe])]
     ]
-    return gcd(*(part.numerator for part in parts)) / lcm(*(part.denominator for part in parts))
+    return common_step(parts)

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from math import ceil, gcd, lcm
+from math import ceil
 
 import numpy as np
 import polars as pl
 
 from plantc.files.matrix import Matrix
 from plantc.formulation.build import build_model
-from plantc.formulation.goal import margin
+from plantc.formulation.goal import common_step, margin
 from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.work import Plan
 from plantc.schedule.codec import Codec, Values
@@ -44,7 +44,7 @@ class Problem:
         exact = [Fraction(cost).limit_denominator(10_000) for cost in costs[:1000]]
         if len(costs) > 1000 or not np.allclose(np.array(exact, dtype=float), costs, 1e-13, 0):
             return 0.0
-        return gcd(*(f.numerator for f in exact)) / lcm(*(f.denominator for f in exact))
+        return common_step(exact)
 
     def sharpened(self, bound: float) -> float:
         """A bound, raised to the next cost that a plan can have. A relaxation cannot know that."""
