@@ -11,6 +11,9 @@ ROOT = Path(__file__).parent.parent
 SECTIONS = {
     "Plant": "Top level",
     "Unit": "A unit, under `facility.units`",
+    "Mode": "A mode that is a mapping",
+    "Shift": "A shift, under `facility.shifts` or a unit's `shifts`",
+    "Downtime": "A downtime, under a unit's `down`",
     "Order": "An order",
     "Running": "A run under way, under `running`",
     "Horizon": "`horizon`",

@@ -150,7 +150,6 @@ def test_a_code_page_is_not_guessed():
         ("24h", "*day", "13:11", "no anchor"),
         ("24h", "!include day", "13:11", "tag !include"),
         ("24h", "24\x00h", "13:13", "control character"),
-        ("quantity: 120", "quantity: 120, deadline: 4h", "10:44", "does not support deadlines"),
     ],
 )
 def test_an_error_has_its_place_and_a_mend(old, new, place, words):

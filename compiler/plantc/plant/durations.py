@@ -73,5 +73,5 @@ def format_duration(minutes: Fraction) -> int | str:
     """The shortest form that `parse_duration` reads back exactly: minutes, or else seconds."""
     if minutes.denominator == 1:
         return minutes.numerator
-    seconds, micro = divmod(ticks(minutes), 1_000_000)
-    return f"{seconds}.{micro:06}".rstrip("0").rstrip(".") + "s"
+    seconds, micro = divmod(ticks(abs(minutes)), 1_000_000)
+    return f"{'-' * (minutes < 0)}{seconds}.{micro:06}".rstrip("0").rstrip(".") + "s"

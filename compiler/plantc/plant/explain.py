@@ -8,8 +8,10 @@ from pydantic import ValidationError
 from plantc.errors import nearest, suggest
 from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.schema import (
+    Downtime,
     Facility,
     Horizon,
+    Mode,
     Objective,
     Order,
     Plant,
@@ -18,6 +20,7 @@ from plantc.plant.schema import (
     Running,
     RunningLoad,
     Section,
+    Shift,
     SolverSettings,
     Unit,
 )
@@ -27,6 +30,10 @@ _SECTIONS: dict[tuple[str, ...], type[Section]] = {
     (): Plant,
     ("facility",): Facility,
     ("facility", "units", "*"): Unit,
+    ("facility", "shifts", "*"): Shift,
+    ("facility", "units", "*", "modes", "*"): Mode,
+    ("facility", "units", "*", "shifts", "*"): Shift,
+    ("facility", "units", "*", "down", "*"): Downtime,
     ("orders", "*"): Order,
     ("running", "*"): Running,
     ("running", "*", "loads", "*"): RunningLoad,
@@ -35,14 +42,6 @@ _SECTIONS: dict[tuple[str, ...], type[Section]] = {
     ("objective", "ranges"): Ranges,
     ("rolling",): Rolling,
     ("solver",): SolverSettings,
-}
-
-# Things that a plant may well have and the model cannot honour. Each is refused by name, so that
-# it does not pass for a spelling mistake.
-_UNSUPPORTED: dict[type[Section], dict[str, str]] = {
-    Facility: {"shifts": "shifts"},
-    Unit: {"shifts": "shifts", "down": "downtime", "min_load": "minimum loads"},
-    Order: {"due": "due dates", "deadline": "deadlines"},
 }
 
 
@@ -60,7 +59,7 @@ def explain(invalid: ValidationError) -> Iterator[Finding]:
             yield Finding(path, _unknown_key(path), about_key=True)
         elif kind == "missing":
             if path not in misspelt:
-                about = _holder(path).model_fields[str(path[-1])].description or ""
+                about = _holder(path).file_keys()[str(path[-1])]
                 mend = f"Add it: {about[:1].lower()}{about[1:]}"
                 yield Finding(path[:-1], f"{path[-1]!r} is missing. {mend}", about_key=True)
         elif kind == "value_error":
@@ -79,24 +78,18 @@ def explain(invalid: ValidationError) -> Iterator[Finding]:
 
 def _unknown_key(path: KeyPath) -> str:
     key, section = str(path[-1]), _holder(path)
-    if feature := _UNSUPPORTED.get(section, {}).get(key):
-        return _unsupported(feature)
     homes = [
         f"under {'.'.join(where)}" if where else "at the top level"
         for where, other in _SECTIONS.items()
-        if key in other.model_fields
+        if key in other.file_keys()
     ]
     if homes and not _meant_key(path):
         return f"unknown key here. It belongs {' or '.join(homes)}: check its indentation."
-    return f"unknown key. {suggest(key, section.model_fields, 'keys')}"
+    return f"unknown key. {suggest(key, section.file_keys(), 'keys')}"
 
 
 def _meant_key(path: KeyPath) -> str | None:
-    return nearest(str(path[-1]), _holder(path).model_fields)
-
-
-def _unsupported(feature: str) -> str:
-    return f"this release does not support {feature}. Remove the key to schedule without."
+    return nearest(str(path[-1]), _holder(path).file_keys())
 
 
 def _describe(given: Any) -> str:
@@ -109,7 +102,7 @@ def _describe(given: Any) -> str:
 
 def _example(path: KeyPath) -> str:
     if section := _section(path):
-        return f" with the keys {', '.join(section.model_fields)}"
+        return f" with the keys {', '.join(section.file_keys())}"
     return ", like {name: ..., name: ...}"
 
 

@@ -12,6 +12,7 @@ from plantc.plant.diagnostics import Finding, Place, PlantError, Problem, format
 from plantc.plant.explain import explain
 from plantc.plant.overrides import with_value
 from plantc.plant.references import check_orders, check_settings, check_units, spell_out_recipes
+from plantc.plant.rule_checks import check_rules
 from plantc.plant.schema import PLANT_FORMAT, Plant
 from plantc.plant.values import read_count
 from plantc.plant.work_checks import check_work_in_progress
@@ -78,7 +79,7 @@ def _validate(
         plant = Plant.model_validate(data)
     except ValidationError as invalid:
         raise report([*findings, *explain(invalid)]) from None
-    if (findings := findings or list(check_work_in_progress(plant))) or problems:
+    if (findings := findings or [*check_work_in_progress(plant), *check_rules(plant)]) or problems:
         raise report(findings)
     return plant
 

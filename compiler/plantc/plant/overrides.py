@@ -5,7 +5,8 @@ from typing import Any
 
 from plantc.errors import suggest
 from plantc.plant.diagnostics import Place
-from plantc.plant.document import Items, Null, Table
+from plantc.plant.document import Items, Null, Table, from_python
+from plantc.plant.schema import OBJECTIVE_WORDS
 
 
 def with_value(tree: Any, key: str, value: Any, place: Place) -> Any:
@@ -34,7 +35,12 @@ def with_value(tree: Any, key: str, value: Any, place: Place) -> Any:
         raise ValueError(f"{tree!r} is a single value, with no {key!r} inside. Shorten the key.")
     name = _longest_name(key, list(table)) or re.split(r"\.|\[(?=\d+\])", key)[0]
     rest = key[len(name) :].removeprefix(".")
-    changed = with_value(table.get(name, Null()), rest, value, place)
+    inside = table.get(name, Null())
+    if rest and name == "objective" and isinstance(inside, str) and inside in OBJECTIVE_WORDS:
+        # One objective's name stands for its key. A preset gives way to whatever is set.
+        side = OBJECTIVE_WORDS[inside]
+        inside = table[name] = from_python({} if side == "preset" else {side: inside}, place)
+    changed = with_value(inside, rest, value, place)
     if rest and name in table:
         table[name] = changed
     else:

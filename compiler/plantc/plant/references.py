@@ -132,6 +132,10 @@ def check_settings(tree: dict[str, Any]) -> Iterator[Finding]:
         yield Finding(("horizon", "events"), message)
     if not isinstance(objective, dict):
         return
+    if _given(objective, "preset"):
+        for key in objective.keys() - {"preset"}:
+            yield Finding(("objective", key), "a preset takes no other key. Remove this.", True)
+        return
     method = objective["method"] if _given(objective, "method") else "compromise"
     if not (_given(objective, "throughput") and _given(objective, "makespan")):
         for key in ["method"] * (method != "compromise") + ["ranges"] * _given(objective, "ranges"):

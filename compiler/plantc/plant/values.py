@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
 from typing import Annotated, Any, Literal, get_args
+from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
@@ -30,7 +31,13 @@ class Grid:
     spacing: Fraction
 
     def __str__(self) -> str:
+        if not self.spacing:
+            return "adaptive"
         return f"{'UD' if self.uniform else 'NUD'}{format_duration(self.spacing)}"
+
+
+# No even spacing: the points come from the best schedule so far.
+ADAPTIVE = Grid(uniform=False, spacing=Fraction(0))
 
 
 def _text(value: Any, expected: str) -> str:
@@ -86,7 +93,23 @@ def _time(value: Any) -> Fraction:
     return parse_duration(_text(value, "a duration"))
 
 
-def _duration(value: Any) -> Fraction:
+def _moment(value: Any) -> Fraction:
+    """Minutes since minute 0, which are negative for a time before it."""
+    text = _text(value, "a time").strip()
+    return -parse_duration(text[1:]) if text.startswith("-") else parse_duration(text)
+
+
+def _zone(value: Any) -> str:
+    name = _text(value, "a time zone such as Europe/Berlin").strip()
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        mend = suggest(name, sorted(available_timezones()), "zones")
+        raise ValueError(f"{name!r} is not a time zone. {mend}") from None
+    return name
+
+
+def read_duration(value: Any) -> Fraction:
     if not (minutes := _time(value)):
         raise ValueError(f"{value!r} is no time at all. Give a duration above 0.")
     return minutes
@@ -100,9 +123,13 @@ def read_seconds(value: Any) -> float:
 
 def _grid(value: Any) -> Grid:
     text = _text(value, "a grid such as NUD60").strip()
+    if text.lower() == str(ADAPTIVE):
+        return ADAPTIVE
     if not (match := _GRID.fullmatch(text)):
-        raise ValueError(f"{text!r} is not a grid. Write UD<minutes> or NUD<minutes>, like NUD60.")
-    return Grid(match[1].upper() == "UD", _duration(match[2]))
+        raise ValueError(
+            f"{text!r} is not a grid. Write UD<minutes> or NUD<minutes>, like NUD60, or adaptive."
+        )
+    return Grid(match[1].upper() == "UD", read_duration(match[2]))
 
 
 def read_clock_time(value: Any) -> datetime:
@@ -171,12 +198,16 @@ Amount = Annotated[int | float, BeforeValidator(_amount), _schema("number", excl
 Gap = Annotated[float, BeforeValidator(read_gap), _schema("number", "string", minimum=0, maximum=1)]
 _POSITIVE = _schema("number", "string", exclusiveMinimum=0)
 Seconds = Annotated[float, BeforeValidator(read_seconds), _POSITIVE]
-Duration = Annotated[Fraction, PlainValidator(_duration), _as(format_duration), _POSITIVE]
+Duration = Annotated[Fraction, PlainValidator(read_duration), _as(format_duration), _POSITIVE]
 Time = Annotated[
     Fraction, PlainValidator(_time), _as(format_duration), _schema("number", "string", minimum=0)
 ]
+Moment = Annotated[
+    Fraction, PlainValidator(_moment), _as(format_duration), _schema("number", "string")
+]
+Zone = Annotated[str, BeforeValidator(_zone)]
 GridText = Annotated[
-    Grid, PlainValidator(_grid), _as(str), _schema("string", pattern="^[Nn]?[Uu][Dd].")
+    Grid, PlainValidator(_grid), _as(str), _schema("string", pattern="^([Nn]?[Uu][Dd].|adaptive$)")
 ]
 ClockTime = Annotated[datetime, BeforeValidator(read_clock_time), _schema("string")]
 Share = Annotated[float, BeforeValidator(_share), _schema("number", minimum=0, maximum=1)]

@@ -11,6 +11,7 @@ from plantc.files.manifest import Manifest
 from plantc.plant.durations import format_duration
 from plantc.plant.schema import Plant
 from plantc.plant.values import Grid
+from plantc.plant.week import days_text, time_of_day_text
 from plantc.schedule.schema import Schedule
 
 
@@ -20,6 +21,11 @@ class _Generator(GenerateJsonSchema):
         if isinstance(dft, Fraction):
             return format_duration(dft)
         return str(dft) if isinstance(dft, Grid) else super().encode_default(dft)
+
+    def get_default_value(self, schema: Any) -> Any:
+        default, written = super().get_default_value(schema), schema["schema"].get("serialization")
+        is_of_a_shift = written and written.get("function") in (days_text, time_of_day_text)
+        return written["function"](default) if is_of_a_shift else default
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False

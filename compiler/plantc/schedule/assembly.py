@@ -1,7 +1,6 @@
 """From a plan to a verified `Schedule`: batches onto machines, then the figures."""
 
 from collections import defaultdict
-from datetime import timedelta
 from heapq import heappop, heappush
 from itertools import count
 
@@ -60,10 +59,7 @@ class _Machines:
 
 
 def clock_time(plant: Plant, tick: int) -> str | None:
-    if plant.start is None:
-        return None
-    moment = plant.start + timedelta(microseconds=tick)
-    return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
+    return clock.text(tick) if (clock := plant.clock) else None
 
 
 def relative_gap(objective: float, bound: float | None) -> float | None:

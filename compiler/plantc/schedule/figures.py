@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import accumulate
 from math import fsum
+from typing import NamedTuple
 
 from plantc.plant.amounts import LEAST, overfill, shortfall
 from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick, ticks
-from plantc.plant.schema import Plant, Side
+from plantc.plant.schema import Order, Plant, Side
 from plantc.plant.work import Periods, Plan, Portion, step_ticks, supplies
 from plantc.schedule.schema import Kpis, Period, Run
 
@@ -149,3 +150,67 @@ def figures_by_period(plant: Plant, plan: Plan) -> list[Period]:
             )
         )
     return found
+
+
+class OrderResult(NamedTuple):
+    """How an order fares. Times are minutes."""
+
+    order: Order
+    done: float  # the quantity that has begun its last step
+    complete: bool
+    finish: float  # the end of its last run; if it is not complete, the earliest that can be
+
+    @property
+    def makespan(self) -> float | None:
+        return self.finish - float(self.order.since) if self.complete else None
+
+    @property
+    def lateness(self) -> float | None:
+        return None if self.order.due is None else round(self.finish - float(self.order.due), 8)
+
+
+def order_results(plant: Plant, plan: Plan) -> list[OrderResult]:
+    """One for each order of the plant, in its order."""
+    steps = [len(plant.recipes[order.recipe]) for order in plant.orders]
+    arrivals = supplies(plant)
+    done = [0.0] * len(steps)
+    for _, order, step, quantity in arrivals:
+        done[order] += quantity * (step > steps[order])
+    for _, order, step, quantity in plan:
+        done[order] += quantity * (step == steps[order])
+    end = Periods.of(plant).end(period_count(plant, plan) - 1)
+    finish = finishes(plant, arrivals, plan, end)
+    return [
+        OrderResult(
+            order,
+            round(done[i], 9),
+            done[i] >= order.quantity - whole_or(plant, shortfall(order.quantity)),
+            finish.get(i, 0) / TICKS_PER_MINUTE,
+        )
+        for i, order in enumerate(plant.orders)
+    ]
+
+
+def finishes(plant: Plant, arrivals: Iterable[Portion], plan: Plan, end: int) -> dict[int, int]:
+    """When each order's last run ends, if no run starts after `end`.
+
+    Items that are left count as never waiting again after `end`, so no schedule can do better.
+    """
+    times = step_ticks(plant)
+    to_come = {
+        recipe: [*accumulate(steps[::-1], initial=0)][::-1] for recipe, steps in times.items()
+    }
+    finish: dict[int, int] = defaultdict(int)
+    left: dict[tuple[int, int], float] = defaultdict(float)
+    for tick, order, step, quantity in arrivals:
+        left[order, step] += quantity
+        finish[order] = max(finish[order], tick + to_come[plant.orders[order].recipe][step - 1])
+    for tick, order, step, quantity in plan:
+        left[order, step] -= quantity
+        left[order, step + 1] += quantity
+        finish[order] = max(finish[order], tick + to_come[plant.orders[order].recipe][step - 1])
+    for (order, step), quantity in left.items():
+        rest = to_come[plant.orders[order].recipe][step - 1]
+        if rest and quantity >= LEAST + 1e-14 * plant.orders[order].quantity:
+            finish[order] = max(finish[order], end + rest)
+    return finish

@@ -60,6 +60,27 @@ class Kpis(Record):
         description="Minutes from release to the end of the last run, over the complete orders."
     )
     completed_orders: int = Field(description="Orders of which every item has begun its last step.")
+    late_orders: int | None = _optional("Orders that end after their due time, or are sure to.")
+    tardiness: Number | None = _optional("The minutes by which they are late, added up.")
+
+
+class BestRule(Record):
+    """What the best simple dispatch rule makes of the same plant, with no grid and no solver."""
+
+    name: str
+    objectives: dict[Literal["throughput", "makespan"], float]
+    kpis: Kpis
+    meets_deadlines: bool | None = _optional("If the plant has any.")
+
+
+class Lateness(Record):
+    """How an order with a due time fares."""
+
+    order: str
+    due: Number
+    finish: Number = Field(description="For an order that is not complete, the earliest possible.")
+    complete: bool
+    lateness: Number = Field(description="Finish minus due. It is negative for an early order.")
 
 
 class Period(Record):
@@ -86,7 +107,10 @@ class Schedule(Record):
         description="The value of each objective that the plant has."
     )
     events: int | None = _optional("In continuous time, the instants for which the status holds.")
+    model: str | None = _optional("The model for which the status and the bound hold, in words.")
     kpis: Kpis
+    best_rule: BestRule | None = _optional("The figures to beat.")
+    lateness: tuple[Lateness, ...] | None = _optional("For each order that has a due time.")
     periods: tuple[Period, ...] | None = _optional("The figures by period, for a rolling horizon.")
     runs: tuple[Run, ...] = Field(description="In order of start.")
 
