@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast, get_args
 
 from plantc.disk import PathLike
 from plantc.errors import InputError
 from plantc.plant.loading import load
-from plantc.plant.schema import Plant
-from plantc.plant.values import read_count, read_gap, read_seconds
+from plantc.plant.schema import Plant, Rule
+from plantc.plant.values import read_choice, read_count, read_gap, read_seconds
 
 PlantLike = Plant | PathLike | Mapping[str, Any]
 Format = Literal["mps", "lp"]
@@ -39,13 +39,26 @@ def checked(name: str, value: Any, read: Callable[[Any], T]) -> T:
 
 
 def with_solver_settings(plant: Plant, name: str | None = None, **given: Any) -> Plant:
-    """The plant with any given `time_limit`, `gap` and `threads` in place of its own."""
-    readers = {"time_limit": read_seconds, "gap": read_gap, "threads": read_count}
+    """The plant with any given `time_limit`, `gap`, `threads` and `rule` in place of its own."""
+    readers = {
+        "time_limit": read_seconds,
+        "gap": read_gap,
+        "threads": read_count,
+        "rule": _read_rule,
+    }
     changes: dict[str, Any] = {
         key: checked(key, value, readers[key]) for key, value in given.items() if value is not None
     }
     changes |= {"name": name} if name else {}
     return plant.model_copy(update={"solver": plant.solver.model_copy(update=changes)})
+
+
+def _read_rule(name: Any) -> str:
+    return read_choice(name, get_args(Rule))
+
+
+def with_tightening(plant: Plant) -> Plant:
+    return plant.model_copy(update={"horizon": plant.horizon.model_copy(update={"tighten": True})})
 
 
 def read_points(value: Any) -> Points:

@@ -48,7 +48,7 @@ def compile(
     if solver is not None:
         checked("solver", solver, lambda name: read_choice(name, tuple(SOLVERS)))
     plant = with_solver_settings(as_plant(plant), solver)
-    job = begin_job(plant, literal, relax_loads, start, pareto, max_columns)
+    job = begin_job(plant, literal, relax_loads, start, pareto, max_columns).prepared()
     return write_job(output_folder(plant, out), job, build(job), model_file(format, gzip))
 
 

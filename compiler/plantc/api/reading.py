@@ -1,24 +1,29 @@
 """`read`: from a solver's solution file to a schedule, or to the job's next model."""
 
 import hashlib
+from dataclasses import replace
 from pathlib import Path
 
+from plantc.api.arguments import with_tightening
 from plantc.disk import PathLike, read_bytes
 from plantc.errors import InputError
 from plantc.files.bundle import Bundle
 from plantc.schedule.schema import Schedule
 from plantc.solvers.formats import read_solution
 from plantc.strategy.bundling import Stored, build, write_job, write_result
-from plantc.strategy.job import Finished
 from plantc.strategy.reading import take_in
+from plantc.strategy.results import Finished
 
 
-def read(bundle: PathLike, solution: PathLike) -> Schedule | Bundle:
+def read(bundle: PathLike, solution: PathLike, *, tighten: bool = False) -> Schedule | Bundle:
     """Check a solution of the bundle's model, and write its schedule into the bundle.
 
     If the job has more solves to go, write the next model instead, and return the `Bundle`.
+    `tighten` sets `horizon.tighten` for the rest of the job.
     """
     stored, path = Stored.open(Path(bundle)), Path(solution)
+    if tighten:
+        stored = replace(stored, job=replace(stored.job, plant=with_tightening(stored.job.plant)))
     checksum = hashlib.sha256(read_bytes(path)).hexdigest()
     repeated = checksum == stored.job.state.last_solution
     # Two models in a row may share a solution, but not one that was written before the second.
@@ -27,4 +32,5 @@ def read(bundle: PathLike, solution: PathLike) -> Schedule | Bundle:
     after = stored.job.after(take_in(read_solution(path), path, stored), checksum)
     if isinstance(after, Finished):
         return write_result(stored.folder, stored.manifest, after)
+    after = after.prepared()
     return write_job(stored.folder, after, build(after), stored.manifest.model)

@@ -10,23 +10,29 @@ from plantc.api.arguments import (
     as_plant,
     output_folder,
     with_solver_settings,
+    with_tightening,
 )
 from plantc.api.compiling import begin_job, model_file
 from plantc.defaults import MAX_COLUMNS
 from plantc.disk import PathLike
+from plantc.errors import InputError
+from plantc.plant.schema import Plant
 from plantc.schedule.schema import Schedule
+from plantc.schedule.storage import write_schedule
 from plantc.solvers.catalog import SOLVERS
 from plantc.solvers.outside import check_installed, has_package, program_of
 from plantc.solvers.settings import checked_options, choose_solver, user_settings
-from plantc.strategy.job import Finished
 from plantc.strategy.progress import Progress
+from plantc.strategy.results import Finished, by_dispatch
 from plantc.strategy.running import resumed, run_job
 
 
 class Solving(TypedDict, total=False):
     """The keywords of `solve` and `pareto`. Those of the plant's `solver` section win over it."""
 
-    solver: str | None  # a name that `installed_solvers` lists
+    solver: str | None  # a name that `installed_solvers` lists, or "dispatch"
+    rule: str | None  # the one rule for "dispatch"
+    tighten: bool
     command: str | None  # a template, for any other solver
     options: Mapping[str, object] | None  # passed through to the solver
     time_limit: float | str | None  # wall-clock seconds a window, from when its model is built
@@ -67,9 +73,22 @@ def _run(
     for key in given.keys() - Solving.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {key!r}")
     plant = as_plant(source)
-    solver = choose_solver(given.get("solver") or plant.solver.name, given.get("command"))
-    limits = {key: given.get(key) for key in ("time_limit", "gap", "threads")}
-    plant = with_solver_settings(plant, solver.name if solver.program else None, **limits)
+    name = given.get("solver") or ("dispatch" if given.get("rule") else plant.solver.name)
+    limits = {key: given.get(key) for key in ("time_limit", "gap", "threads", "rule")}
+    plant = with_solver_settings(
+        with_tightening(plant) if given.get("tighten") else plant, None, **limits
+    )
+    # A command that the user has given that name stays theirs.
+    if (
+        name == "dispatch"
+        and given.get("command") is None
+        and name not in user_settings("commands")
+    ):
+        return _dispatch(plant, out, points, given)
+    if given.get("rule"):
+        raise InputError("Only the solver 'dispatch' takes a rule. Leave one of them out.")
+    solver = choose_solver(name, given.get("command"))
+    plant = with_solver_settings(plant, solver.name if solver.program else None)
     model, options = model_file(given.get("format", "mps")), checked_options(given.get("options"))
     check_installed(solver)
     job = begin_job(
@@ -83,6 +102,16 @@ def _run(
     folder = output_folder(plant, out)
     job = job if given.get("restart") else resumed(job, folder)
     return run_job(job, folder, model, solver, options, given.get("progress"))
+
+
+def _dispatch(
+    plant: Plant, out: PathLike | None, points: Points | None, given: Solving
+) -> Finished:
+    if points or given.get("start") or given.get("options"):
+        raise InputError("A front, a start and solver options need a MILP solver, not 'dispatch'.")
+    finished = by_dispatch(plant)
+    write_schedule(finished.schedule, output_folder(plant, out))
+    return finished
 
 
 def installed_solvers() -> dict[str, str | None]:

@@ -131,7 +131,7 @@ def _write_script(
 
     tasks = []
     for stored, limit in zip(bundles, seconds, strict=True):
-        solver = choose_solver(name or stored.job.plant.solver.name, template)
+        solver = choose_solver(name or stored.job.plant.solver.for_models, template)
         request = stored.request(solver, min(limit or 1e9, resources.solver_seconds), options)
         # Left alone, a solver takes every core of the node, not only the job's.
         request = replace(request, threads=request.threads or resources.cores)

@@ -9,7 +9,7 @@ from plantc.api.arguments import PlantLike, as_plant
 from plantc.disk import PathLike
 from plantc.errors import InputError, warn
 from plantc.plant.schema import Plant
-from plantc.schedule.figures import figures_by_period, objectives, plan_of
+from plantc.schedule.figures import kpis, objectives, plan_of
 from plantc.schedule.schema import Run, Schedule
 from plantc.schedule.storage import read_runs
 from plantc.schedule.verification import Violation, violations
@@ -45,7 +45,7 @@ def _check_figures(plant: Plant, runs: Sequence[Run], stated: dict[str, Any], fi
     plan = plan_of(plant, runs)
     values = objectives(plant, plan)
     checks: list[tuple[str, Any, dict[Any, Any]]] = [
-        ("", stated.get("kpis"), figures_by_period(plant, plan)[-1].kpis.model_dump()),
+        ("", stated.get("kpis"), kpis(plant, plan).model_dump()),
         ("the objective ", stated.get("objectives"), values),
         ("", stated, {"objective": sum(values.values())} if len(values) == 1 else {}),
     ]

@@ -34,14 +34,25 @@ RelaxLoads = Annotated[
 StartFrom = Annotated[
     Path | None, Option("--start", metavar="SCHEDULE", help="A valid schedule to begin from.")
 ]
+Tighten = Annotated[
+    bool, Option("--tighten", help="Move every run as early as it can go, off the grid.")
+]
 Restart = Annotated[bool, Option("--restart", help="Begin again, even if the job is unfinished.")]
 
 _SOLVER: dict[str, Any] = {"rich_help_panel": "Solver"}
 SolverName = Annotated[
     str | None,
     Option(
-        "--solver", metavar="NAME", help="See `plantc solvers`.", show_default="highs", **_SOLVER
+        "--solver",
+        metavar="NAME",
+        help="See `plantc solvers`, or dispatch.",
+        show_default="highs",
+        **_SOLVER,
     ),
+]
+RuleName = Annotated[
+    str | None,
+    Option("--rule", metavar="NAME", help="Dispatch by this one rule, like oldest.", **_SOLVER),
 ]
 SolverCommand = Annotated[
     str | None,

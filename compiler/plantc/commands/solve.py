@@ -26,6 +26,8 @@ def solve(
     literal: o.LiteralModel = False,
     relax_loads: o.RelaxLoads = False,
     start: o.StartFrom = None,
+    tighten: o.Tighten = False,
+    rule: o.RuleName = None,
     restart: o.Restart = False,
     overrides: o.Overrides = None,
     max_columns: o.MaxColumns = MAX_COLUMNS,

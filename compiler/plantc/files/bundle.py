@@ -158,7 +158,12 @@ def damaged(folder: Path, cause: str) -> InputError:
 def read_plant(folder: Path, manifest: Manifest) -> Plant:
     plant, job = restore(manifest.plant, str(folder / MANIFEST)), manifest.job
     steps = [len(plant.recipes[order.recipe]) for order in plant.orders]
-    plans = [job.past, job.given_start or [], *(solved.plan for solved in job.solves)]
+    plans = [
+        job.past,
+        job.first or [],
+        job.given_start or [],
+        *(solved.plan for solved in job.solves),
+    ]
     named = {(start.order, start.step) for plan in plans for start in plan}
     named |= {(order, 1) for pool in manifest.pools for order in pool}
     if not all(0 <= order < len(steps) and 1 <= step <= steps[order] for order, step in named):

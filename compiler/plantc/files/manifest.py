@@ -8,7 +8,7 @@ from plantc.defaults import MAX_COLUMNS
 from plantc.files.stats import Stats
 from plantc.plant.work import Plan
 
-BUNDLE_FORMAT = 1
+BUNDLE_FORMAT = 2
 
 ModelFile = Literal["model.mps", "model.mps.gz", "model.lp", "model.lp.gz"]
 
@@ -41,6 +41,11 @@ class JobState(Part):
 
     period: int = Field(0, ge=0, description="The window being solved, from 0.")
     past: Plan = Field([], description="What earlier windows settled.")
+    first: Plan | None = Field(
+        None,
+        description="The plan that this window began from. Format 1 lacks it.",
+        exclude_if=lambda plan: plan is None,
+    )
     solves: list[Solved] = Field([], description="The finished solves of this window.")
     count: int = Field(0, description="How many solves have finished in all.")
     given_start: Plan | None = Field(None, description="The schedule given with --start.")
@@ -51,7 +56,7 @@ class JobState(Part):
 class Manifest(Part):
     """The description of a compiled model. Its format number covers the whole bundle."""
 
-    format: Literal[1] = Field(1, description="The version of the bundle's format.")
+    format: Literal[1, 2] = Field(2, description="The version of the bundle's format.")
     plantc: str = Field(description="The release that wrote the bundle.")
     model: ModelFile = Field(description="The model file.")
     goal: str = Field(description="What this model is for.")

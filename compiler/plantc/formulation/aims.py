@@ -10,34 +10,42 @@ from plantc.formulation.stages import Work
 
 
 def add_goal(
-    model: Model,
-    work: Work,
-    stages: pd.Index,
-    throughput: Expression,
-    waiting: Callable[[], Expression],
-    unfinished: Callable[[], Expression],
+    model: Model, work: Work, throughput: Expression, makespan: Callable[[], Expression]
 ) -> None:
-    """For each stage, `waiting` waits at the end, and `unfinished` is then in a run."""
     goal = work.goal
     # Solvers disagree on how a file says "maximise", so every model minimises.
     objective = throughput * -goal.throughput
     if goal.least_throughput > 0:
-        least = goal.least_throughput - _give(work, goal.least_throughput)
+        least = goal.least_throughput - give(work, goal.least_throughput)
         model.add_rows("least_throughput", (throughput, ">=", least))
     if goal.needs_makespan:
-        left = waiting()
-        if work.plant.objective.makespan == "open_steps":
-            left = left + unfinished()
-        if work.plant.objective.makespan != "waiting_quantity":
-            left = _any_left(model, work, stages, left)
-        makespan = (left * along(stages, work.stages.penalty)).sum()
-        objective = objective + makespan * goal.makespan
-        most = goal.most_makespan + _give(work, goal.most_makespan)
-        model.add_rows("most_makespan", (makespan, "<=", most))
+        cost = makespan()
+        objective = objective + cost * goal.makespan
+        most = goal.most_makespan + give(work, goal.most_makespan)
+        model.add_rows("most_makespan", (cost, "<=", most))
     model.linopy.add_objective(objective)
 
 
-def _give(work: Work, limit: float) -> float:
+def left_over(
+    model: Model,
+    work: Work,
+    stages: pd.Index,
+    waiting: Callable[[], Expression],
+    unfinished: Callable[[], Expression],
+) -> Expression:
+    """The thesis's makespan objectives.
+
+    For each stage, `waiting` waits at the end, and `unfinished` is then in a run.
+    """
+    left = waiting()
+    if work.plant.objective.makespan == "open_steps":
+        left = left + unfinished()
+    if work.plant.objective.makespan != "waiting_quantity":
+        left = _any_left(model, work, stages, left)
+    return (left * along(stages, work.stages.penalty)).sum()
+
+
+def give(work: Work, limit: float) -> float:
     """Room for rounding. Whole items need next to none, and a solver would trade on any more."""
     return 1e-13 * abs(limit) if work.whole else margin(limit) / 10
 

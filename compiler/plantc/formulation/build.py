@@ -5,11 +5,15 @@ from dataclasses import dataclass
 
 from plantc.files.matrix import Matrix, empty_matrix
 from plantc.formulation.discrete.layout import make_layout
+from plantc.formulation.discrete.points import even_grids, listed_grids
 from plantc.formulation.goal import Goal
+from plantc.formulation.grids import spacings
 from plantc.formulation.limits import check_continuous_size, check_discrete_size
 from plantc.formulation.stages import make_work
 from plantc.formulation.window import Window
+from plantc.plant.calendar import shifts_by_unit
 from plantc.plant.schema import Plant
+from plantc.plant.work import Plan
 
 
 @dataclass(frozen=True)
@@ -19,9 +23,18 @@ class Built:
 
 
 def build_model(
-    plant: Plant, window: Window, goal: Goal, events: int | None, literal: bool, max_columns: int
+    plant: Plant,
+    window: Window,
+    goal: Goal,
+    events: int | None,
+    literal: bool,
+    max_columns: int,
+    around: Plan | None = None,
 ) -> Built:
-    """The continuous-time model with `events` instants, or without them the discrete one."""
+    """The continuous-time model with `events` instants, or without them the discrete one.
+
+    An adaptive grid takes its points from the plan `around`.
+    """
     work = make_work(plant, window, goal, literal)
     pools = [pool.orders for pool in work.pools]
     if not window.has_work:
@@ -29,8 +42,11 @@ def build_model(
     if events:
         check_continuous_size(work, events, max_columns)
     else:
-        layout = make_layout(work)
-        check_discrete_size(layout, max_columns)
+        # Even grids are sized first, by arithmetic, as listing their points takes memory.
+        check_discrete_size(layout := make_layout(work, even_grids(plant, window)), max_columns)
+        if not all(spacings(plant)) or (shifts_by_unit(plant) and not literal):
+            layout = make_layout(work, listed_grids(plant, window, around or [], literal))
+            check_discrete_size(layout, max_columns)
 
     # Importing linopy takes longer than most models take to build, so it waits until here.
     from plantc.formulation.algebra import sparse_model

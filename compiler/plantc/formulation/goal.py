@@ -1,14 +1,16 @@
 """What one solve is for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import gcd, inf, lcm
+from typing import Literal
 
 from plantc.plant.schema import Side
 
-# A plan's value in each objective of the plant.
-Scores = Mapping[Side, float]
+# A plan's value in each objective of the plant; the quantity that has begun its last step; and the
+# ticks by which it misses deadlines.
+Scores = Mapping[Side | Literal["finished", "overdue"], float]
 
 
 def margin(value: float) -> float:
@@ -36,17 +38,28 @@ class Goal:
     sign: int = 1
     scale: float = 1
     constant: float = 0
+    # For `balanced`: a reward for the quantity that begins its last step, and its least.
+    finished: float = 0
+    least_finished: float = 0
 
     @property
     def needs_makespan(self) -> bool:
         return bool(self.makespan) or self.most_makespan < inf
 
     def cost(self, scores: Scores) -> float:
-        """Infinite if the scores are outside the limits."""
+        """Infinite if the scores are outside the limits, or a deadline is missed."""
         f1, f2 = scores.get("throughput", 0), scores.get("makespan", 0)
         if f1 < self.least_throughput - margin(f1) or f2 > self.most_makespan + margin(f2):
             return inf
-        return self.makespan * f2 - self.throughput * f1
+        least = self.least_finished
+        if scores.get("overdue") or scores.get("finished", 0) < least - margin(least):
+            return inf
+        return self.makespan * f2 - self.throughput * f1 - self.finished * scores.get("finished", 0)
+
+    def value(self, scores: Scores) -> float:
+        """What users are shown for these scores, whether or not they are within the limits."""
+        unlimited = replace(self, least_throughput=-inf, most_makespan=inf, least_finished=0)
+        return self.shown(unlimited.cost(scores))
 
     def shown(self, cost: float) -> float:
         return self.sign * self.scale * cost + self.constant + 0.0

@@ -1,8 +1,9 @@
-"""Each unit's time points: the window's start, then every `spacing`, then the window's end.
+"""Each unit's time points, from the window's start to its end.
 
-Points are worked out, never listed, so a grid of any size costs no memory.
+Units are numbered in the plant's order, and points from 0.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import gcd
 
@@ -12,16 +13,20 @@ from plantc.formulation.arrays import Ints
 from plantc.formulation.window import Window, time_step
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant, Unit
+from plantc.plant.values import Grid
 
 
 @dataclass(frozen=True)
-class Grids:
-    """Units are numbered in the plant's order, and points from 0."""
+class EvenGrids:
+    """A point every `spacing`. Points are worked out, so a grid of any size costs no memory."""
 
     start: int
     end: int
     spacing: Ints
-    count: Ints
+
+    @property
+    def count(self) -> Ints:
+        return 1 - (self.start - self.end) // self.spacing
 
     def tick(self, unit: Ints, point: Ints) -> Ints:
         return np.minimum(self.start + point * self.spacing[unit], self.end)
@@ -31,28 +36,48 @@ class Grids:
         point = -((self.start - np.maximum(tick, self.start)) // self.spacing[unit])
         return np.where(tick > self.end, self.count[unit], point)
 
-    def next_tick(self, unit: int, tick: int) -> int | None:
-        """The time of `point_from`, for one event at a time."""
-        if tick > self.end:
-            return None
-        tick = max(tick, self.start)
-        return min(tick + (self.start - tick) % int(self.spacing[unit]), self.end)
+
+class ListedGrids:
+    """Points at any times. Each unit's list rises, and ends with the window's end."""
+
+    def __init__(self, window: Window, points: Sequence[Ints]) -> None:
+        self.start, self.end = window.start, window.end
+        self.count = np.array([len(times) for times in points])
+        self.spacing = np.maximum(1, (self.end - self.start) // np.maximum(1, self.count - 1))
+        self._ticks = np.concatenate(points)
+        self._first = self.count.cumsum() - self.count
+        self._moments = np.unique(self._ticks)
+        self._keys = self._key(np.repeat(np.arange(len(points)), self.count), self._ticks)
+
+    def _key(self, unit: Ints, tick: Ints) -> Ints:
+        """One number that sorts by unit and then by time, so that one search serves all units."""
+        return unit * (len(self._moments) + 1) + np.searchsorted(self._moments, tick)
+
+    def tick(self, unit: Ints, point: Ints) -> Ints:
+        return self._ticks[self._first[unit] + np.minimum(point, self.count[unit] - 1)]
+
+    def point_from(self, unit: Ints, tick: Ints) -> Ints:
+        return np.searchsorted(self._keys, self._key(unit, tick)) - self._first[unit]
 
 
-def make_grids(plant: Plant, window: Window, events: int | None = None) -> Grids:
-    """The plant's grids, or with `events` one shared grid of at most that many points."""
-    start, end = window.start, window.end
-    if events is None:
-        spacing = np.array([_spacing(plant, unit) for unit in plant.units.values()])
-    else:
-        step = time_step(plant, window)
-        spacing = np.full(len(plant.units), -((start - end) // (step * max(1, events - 1))) * step)
-        start = end if events == 1 else start
-    return Grids(start, end, spacing, 1 - (start - end) // spacing)
+Grids = EvenGrids | ListedGrids
 
 
-def _spacing(plant: Plant, unit: Unit) -> int:
-    grid = unit.grid or plant.horizon.grid
+def spacings(plant: Plant) -> list[int]:
+    """For each unit, the spacing of the grid that holds its runs. It is 0 if that is adaptive."""
+    return [
+        0 if plant.objective.preset else spacing(unit.grid or plant.horizon.grid, unit)
+        for unit in plant.units.values()
+    ]
+
+
+def spacing(grid: Grid, unit: Unit) -> int:
     if grid.uniform:
         return ticks(grid.spacing)
     return min(ticks(grid.spacing), gcd(*map(ticks, unit.mode_times.values())))
+
+
+def shared_spacing(plant: Plant, window: Window, events: int) -> int:
+    """That of one grid for all units, with at most `events` points."""
+    step = time_step(plant, window)
+    return -((window.start - window.end) // (step * max(1, events - 1))) * step

@@ -7,6 +7,7 @@ import numpy as np
 from plantc.errors import InputError
 from plantc.formulation.arrays import Floats
 from plantc.formulation.discrete.layout import Layout
+from plantc.formulation.grids import EvenGrids
 from plantc.formulation.stages import Work
 from plantc.plant.durations import TICKS_PER_MINUTE, format_duration
 
@@ -63,9 +64,12 @@ def _too_large(layout: Layout, sizes: Floats, about: str, what: str, limit: int)
     grid = unit.grid or layout.work.plant.horizon.grid
     spacing = Fraction(int(layout.grids.spacing[worst]), TICKS_PER_MINUTE)
     every = f"{spacing} min" if spacing.denominator == 1 else format_duration(spacing)
+    points = f"{layout.grids.count[worst]:,} points"
     mends = ["Use a coarser grid", "shorten the horizon"]
     cause = ""
-    if spacing < grid.spacing:
+    if isinstance(layout.grids, EvenGrids):
+        points += f", one every {every}"
+    if spacing < grid.spacing and isinstance(layout.grids, EvenGrids):
         cause = ", the greatest common divisor of its mode times"
         mends[0] = f"Give that unit its own grid, such as UD{format_duration(grid.spacing)}"
     if layout.work.literal:
@@ -73,6 +77,6 @@ def _too_large(layout: Layout, sizes: Floats, about: str, what: str, limit: int)
     return InputError(
         f"The model would have {about}{sizes.sum():,.0f} {what}; the limit is {limit:,}. "
         f"Unit {name!r} has the most, {sizes[worst]:,.0f}: its grid {grid} has "
-        f"{layout.grids.count[worst]:,} points, one every {every}{cause}. "
+        f"{points}{cause}. "
         f"{', '.join(mends)}, or raise --max-columns."
     )

@@ -12,7 +12,7 @@ from plantc.formulation.goal import Goal
 from plantc.formulation.objectives import step_weights, time_left
 from plantc.formulation.pools import Pool, make_pools
 from plantc.formulation.window import Window
-from plantc.plant.durations import ticks
+from plantc.plant.durations import TICKS_PER_MINUTE, ticks
 from plantc.plant.schema import Plant
 
 
@@ -23,6 +23,8 @@ class Modes:
     names: list[tuple[str, str]]
     unit: Ints
     duration: Ints
+    min_load: Floats
+    capacity: Floats
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class Stages:
     mode: Ints
     is_last: NDArray[np.bool_]
     weight: Floats  # what an item earns here towards throughput, priority included
-    penalty: Floats  # what being left here adds to the makespan objective
+    penalty: Floats  # what being left here adds to the thesis's makespan objectives
+    time_left: Ints  # of this step and all that follow
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,6 @@ class Work:
     @property
     def machines(self) -> Floats:
         return np.array([unit.machines for unit in self.plant.units.values()], dtype=float)
-
-    @property
-    def capacity(self) -> Floats:
-        return np.array([unit.capacity for unit in self.plant.units.values()], dtype=float)
 
     def busy(self) -> tuple[Ints, Ints, Ints]:
         """The unit, the number and the end of the machines that earlier runs hold."""
@@ -117,7 +116,10 @@ def make_work(plant: Plant, window: Window, goal: Goal, literal: bool) -> Work:
 
 def _make_modes(plant: Plant) -> Modes:
     units = plant.units.values()
+    limits = np.array([both for unit in units for both in unit.mode_limits.values()], dtype=float)
     return Modes(
+        min_load=limits[:, 0],
+        capacity=limits[:, 1],
         names=[(name, mode) for name, unit in plant.units.items() for mode in unit.mode_times],
         unit=np.repeat(np.arange(len(units)), [len(unit.mode_times) for unit in units]),
         duration=np.array([ticks(time) for unit in units for time in unit.mode_times.values()]),
@@ -130,7 +132,7 @@ def _make_stages(plant: Plant, pools: list[Pool], modes: Modes) -> Stages:
     begins: dict[str, int] = {}
     mode: list[int] = []
     weight: list[float] = []
-    left: list[float] = []
+    left: list[int] = []
     for recipe, steps in plant.recipes.items():
         begins[recipe] = len(mode)
         mode += [number[step.unit, step.mode] for step in steps]
@@ -148,7 +150,8 @@ def _make_stages(plant: Plant, pools: list[Pool], modes: Modes) -> Stages:
         mode=np.array(mode, dtype=np.int64)[source],
         is_last=step == lengths[pool],
         weight=priority * np.array(weight)[source],
-        penalty=priority * (age + np.array(left)[source]),
+        penalty=priority * (age + np.array(left)[source] / TICKS_PER_MINUTE),
+        time_left=np.array(left, dtype=np.int64)[source],
     )
 
 

@@ -25,6 +25,7 @@ class Window:
     end: int
     arrivals: tuple[Portion, ...]  # what waits at the start, is on its way, or is released later
     busy: tuple[Busy, ...] = ()
+    finishing: tuple[Portion, ...] = ()  # items that are in their last run at the plant's minute 0
 
     @property
     def has_work(self) -> bool:
@@ -40,7 +41,27 @@ def make_window(plant: Plant, period: int = 0, past: Plan | None = None) -> Wind
         for portion in unstarted(plant, past or [], start)
         if ticks(plant.orders[portion.order].release) < known_until
     )
-    return Window(start, start + periods.length, arrivals, _busy(plant, past or [], start))
+    finishing = tuple(
+        portion
+        for portion in (supplies(plant) if plant.running else ())
+        if portion.tick > start
+        and portion.step > len(plant.recipes[plant.orders[portion.order].recipe])
+    )
+    busy = _busy(plant, past or [], start)
+    return Window(start, start + periods.length, arrivals, busy, finishing)
+
+
+def whole_window(plant: Plant) -> Window:
+    """All the periods as one."""
+    periods = Periods.of(plant)
+    arrivals = []
+    for portion in unstarted(plant, [], 0):
+        release = ticks(plant.orders[portion.order].release)
+        # An order that is released just as a period ends is no part of that period.
+        is_too_late = release % periods.every == periods.length
+        if release < periods.last_tick + periods.looks_ahead:
+            arrivals.append(portion._replace(tick=portion.tick + is_too_late))
+    return Window(0, periods.last_tick, tuple(arrivals), _busy(plant, [], 0))
 
 
 def unstarted(plant: Plant, past: Plan, now: int) -> list[Portion]:
@@ -75,8 +96,8 @@ def _busy(plant: Plant, past: Plan, now: int) -> tuple[Busy, ...]:
             loads[step.unit, step.mode, until] += quantity
     busy = [Busy(run.unit, 1, ticks(run.until)) for run in plant.running if ticks(run.until) > now]
     busy += [
-        Busy(unit, machines_for(quantity, plant.units[unit].capacity), until)
-        for (unit, _, until), quantity in loads.items()
+        Busy(unit, machines_for(quantity, plant.units[unit].mode_limits[mode].capacity), until)
+        for (unit, mode, until), quantity in loads.items()
     ]
     return tuple(sorted(busy))
 

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from plantc.plant.diagnostics import Finding, KeyPath
-from plantc.plant.schema import Mode, Plant, Unit
-
-_NEED_A_GRID = ("early", "flow_time", "last_finish", "tardiness")
+from plantc.plant.schema import BY_FINISH, Mode, Plant, Unit
 
 
 def check_rules(plant: Plant) -> Iterator[Finding]:
@@ -20,9 +18,8 @@ def check_rules(plant: Plant) -> Iterator[Finding]:
     if plant.rolling and plant.objective.makespan == "last_finish":
         message = "last_finish is for one window. Remove 'rolling', and lengthen the horizon."
         yield Finding(("objective", "makespan"), message)
-    # `balanced` starts runs at any time by its own means, and `dispatch` needs no model.
-    has_instants = not plant.objective.preset and plant.solver.name != "dispatch"
-    if plant.horizon.time == "continuous" and has_instants:
+    # `balanced` starts runs at any time by its own means.
+    if plant.horizon.time == "continuous" and not plant.objective.preset:
         for path, what in _beyond_continuous_time(plant):
             message = (
                 f"the continuous-time model does not support {what}. "
@@ -84,5 +81,5 @@ def _beyond_continuous_time(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
             yield ("orders", i, "deadline"), "deadlines"
             break
     for side in plant.objective.sides:
-        if (name := getattr(plant.objective, side)) in _NEED_A_GRID:
+        if (name := getattr(plant.objective, side)) in ("early", *BY_FINISH):
             yield ("objective", side), f"the objective {name}"

@@ -44,12 +44,14 @@ from plantc.plant.values import (
 from plantc.plant.week import MINUTES_A_DAY, Days, TimeOfDay
 
 PLANT_FORMAT = 1
+PRESET_SECONDS = 30.0  # `balanced` can seldom prove a plan, so it always has a time limit
 DEFAULT_MODE = "default"
 
 Throughput = Literal["count", "position", "position_squared", "share", "work", "early"]
 Makespan = Literal[
     "waiting_steps", "open_steps", "waiting_quantity", "flow_time", "last_finish", "tardiness"
 ]
+BY_FINISH = ("flow_time", "last_finish", "tardiness")  # those made of the orders' finish times
 Method = Literal["compromise", "mod_epsilon", "compromise_epsilon", "lexicographic"]
 Side = Literal["throughput", "makespan"]
 Quantities = Literal["integer", "continuous"]
@@ -406,7 +408,9 @@ class SolverSettings(Section):
         None, description="The one rule that `dispatch` uses. Without it, the best of them all."
     )
     time_limit: Seconds | None = Field(
-        None, description="Wall-clock time for each window. A bare number is in seconds."
+        None,
+        description="Wall-clock time for each window. A bare number is in seconds. "
+        "`balanced` has 30 s without it.",
     )
     gap: Gap = Field(
         0.0001,
@@ -415,6 +419,11 @@ class SolverSettings(Section):
     threads: Count | None = Field(
         None, description="How many threads the solver may use. Without it, the solver chooses."
     )
+
+    @property
+    def for_models(self) -> str:
+        """The solver that a model file is meant for. `dispatch` reads none."""
+        return "highs" if self.name == "dispatch" else self.name
 
 
 class Plant(Section):
@@ -450,6 +459,13 @@ class Plant(Section):
         None, description="Schedule several windows, one after another."
     )
     solver: SolverSettings = Field(default_factory=SolverSettings, description="How `solve` runs.")
+
+    @model_validator(mode="after")
+    def _limit_the_preset(self) -> "Plant":
+        if self.objective.preset and self.solver.time_limit is None:
+            limited = self.solver.model_copy(update={"time_limit": PRESET_SECONDS})
+            object.__setattr__(self, "solver", limited)
+        return self
 
     @property
     def units(self) -> dict[str, Unit]:

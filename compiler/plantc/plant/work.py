@@ -5,8 +5,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from plantc.plant.amounts import LEAST
-from plantc.plant.durations import ticks
-from plantc.plant.schema import Plant
+from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, ticks
+from plantc.plant.schema import Order, Plant
+from plantc.plant.values import MOST_PERIODS
+
+NEVER = 2**62  # the tick of a deadline that an order does not have
+
+# In `balanced`, a minute after an order's due time counts this many times more than another.
+LATENESS_WEIGHT = 10
 
 
 class Portion(NamedTuple):
@@ -28,6 +34,18 @@ def step_ticks(plant: Plant) -> dict[str, list[int]]:
         recipe: [ticks(plant.step_time(step)) for step in steps]
         for recipe, steps in plant.recipes.items()
     }
+
+
+def deadline_of(plant: Plant, order: Order) -> int:
+    """When the order must have finished. `last_finish` asks that of all at the horizon's end."""
+    own = NEVER if order.deadline is None else ticks(order.deadline)
+    if plant.objective.makespan == "last_finish":
+        return min(own, ticks(plant.horizon.length))
+    return own
+
+
+def has_deadlines(plant: Plant) -> bool:
+    return any(deadline_of(plant, order) != NEVER for order in plant.orders)
 
 
 def supplies(plant: Plant) -> list[Portion]:
@@ -77,6 +95,12 @@ class Periods:
     def end(self, period: int) -> int:
         """The end of what a window settles. It knows only the orders released before this."""
         return self.start(period) + min(self.length, self.every)
+
+    @property
+    def last_tick(self) -> int:
+        """The last time at which a run of the schedule may start."""
+        end = self.end((self.count or MOST_PERIODS) - 1) - self.looks_ahead
+        return end if self.count else min(end, LONGEST * TICKS_PER_MINUTE)
 
     def holding(self, tick: int, release: int) -> int:
         """The first period that can have settled a run at `tick` of an order released then."""

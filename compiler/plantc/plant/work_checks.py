@@ -45,9 +45,6 @@ def _check_run(
         return
     if run.machine > unit.machines:
         yield Finding((*path, "machine"), f"there is no such machine. Give 1 to {unit.machines}.")
-    if (held := sum(load.quantity for load in run.loads)) > unit.capacity + overfill(unit.capacity):
-        message = f"they add up to {held:.12g}. Give at most the capacity, {unit.capacity}."
-        yield Finding((*path, "loads"), message)
     modes = set()
     for i, load in enumerate(run.loads):
         here = (*path, "loads", i)
@@ -61,6 +58,13 @@ def _check_run(
             if step.unit != run.unit:
                 message = f"that step is on {step.unit!r}. Give a step that is on {run.unit!r}."
                 yield Finding((*here, "step"), message)
+    most = max(
+        (unit.mode_limits[m].capacity for m in modes & unit.mode_limits.keys()),
+        default=unit.capacity,
+    )
+    if (held := sum(load.quantity for load in run.loads)) > most + overfill(most):
+        message = f"they add up to {held:.12g}. Give at most the capacity, {most}."
+        yield Finding((*path, "loads"), message)
     if len(modes) > 1:
         yield Finding((*path, "loads"), "they need different modes. Put them in separate runs.")
 

@@ -134,18 +134,38 @@ def front_table(front: "Sequence[Schedule]") -> Table:
 
 
 def schedule_summary(schedule: "Schedule") -> str:
-    kpis = schedule.kpis
-    makespan = kpis.average_makespan
     both = schedule.objectives if len(schedule.objectives) > 1 else {}
     facts = {
         "Status": schedule.status,
+        **({"  holds for": schedule.model} if schedule.model else {}),
         "Objective": figure(schedule.objective),
         **{f"  {side}": figure(value) for side, value in both.items()},
         "Bound": figure(schedule.bound),
         "Gap": percent(schedule.gap),
+        **_kpi_facts(schedule.kpis),
+        "Runs": f"{len(schedule.runs):,}",
+    }
+    beside: dict[str, str] = {}
+    if rule := schedule.best_rule:
+        missed = ", which misses a deadline" * (rule.meets_deadlines is False)
+        beside = {"Status": f"Best rule: {rule.name}{missed}", **_kpi_facts(rule.kpis)}
+        for side, value in rule.objectives.items():
+            beside[f"  {side}" if both else "Objective"] = figure(value)
+    width = 3 + max((len(facts[name]) for name in beside), default=0)
+    return "\n".join(
+        f"{name:<18}{value:<{width}}{beside.get(name, '')}".rstrip()
+        for name, value in facts.items()
+    )
+
+
+def _kpi_facts(kpis: "Kpis") -> dict[str, str]:
+    makespan = kpis.average_makespan
+    facts = {
         "Throughput": figure(kpis.throughput),
         "Completed orders": f"{kpis.completed_orders:,}",
         "Average makespan": "none is complete" if makespan is None else f"{makespan:,.1f} min",
-        "Runs": f"{len(schedule.runs):,}",
     }
-    return "\n".join(f"{name:<18}{value}" for name, value in facts.items())
+    if kpis.late_orders is not None:
+        facts["Late orders"] = f"{kpis.late_orders:,}"
+        facts["Tardiness"] = f"{figure(kpis.tardiness)} min"
+    return facts

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,14 @@ from plantc.formulation.goal import Goal
 from plantc.formulation.window import Window, machines_for
 from plantc.plant.amounts import DUST, LEAST, printing_error
 from plantc.plant.durations import ticks
-from plantc.plant.schema import Plant
+from plantc.plant.schema import Limits, Plant
 from plantc.plant.work import Plan, step_ticks
 from plantc.schedule.figures import whole_or
 from plantc.schedule.instants import exact_instants
 from plantc.schedule.stock import Stock
 
 Values = NDArray[np.float64]
+Queue = tuple[int, int]  # a pool and a step
 Mask = NDArray[np.bool_]
 
 _SLOT = ["pool", "step", "tick"]
@@ -59,13 +61,15 @@ class Codec:
     @property
     def loads(self) -> Mask:
         """The columns that hold amounts of items."""
-        return np.any([self.family(name) for name in ("start", "wait", "carried", "done")], axis=0)
+        return np.any(
+            [self.family(name) for name in ("start", "wait", "carried", "done", "later")], axis=0
+        )
 
     def decode(self, values: Values) -> Plan:
         """Deal each start's items to the orders of its pool, finishing one before the next.
 
         What is not whole, not there or has no room in the runs is left waiting. So any values give
-        a plan that keeps the flow and load rules.
+        a plan that keeps the rules of flow and loads.
         """
         plant, when = self.plant, "instant" if self.has_instants else "tick"
         starts = self._used(self.starts, values, when, "unit", "mode", "pool", "step")
@@ -78,7 +82,7 @@ class Codec:
 
         room: dict[tuple[int, str, str], float] = defaultdict(float)
         for tick, unit, mode, machines in runs:
-            room[tick, unit, mode] += round(machines) * plant.units[unit].capacity
+            room[tick, unit, mode] += round(machines) * plant.units[unit].mode_limits[mode].capacity
         stock = Stock(
             plant,
             self.window,
@@ -88,12 +92,20 @@ class Codec:
         # A rounded value must not leave a sliver of an order behind, and the order open.
         error = whole_or(plant, printing_error(max((start[-1] for start in starts), default=0)))
         plan: Plan = []
-        for tick, unit, mode, pool, step, value in sorted(starts):
-            left = room[tick, unit, mode]
-            wanted = min(int(value + 1e-4) if plant.quantities == "integer" else value, left)
-            started = stock.take((pool, step), tick, wanted, min(error, left - wanted))
-            room[tick, unit, mode] -= sum(portion.quantity for portion in started)
-            plan += started
+        for (tick, unit, mode), together in groupby(sorted(starts), key=lambda start: start[:3]):
+            left, limits = room[tick, unit, mode], plant.units[unit].mode_limits[mode]
+            wanted = {
+                (pool, step): int(value + 1e-4) if plant.quantities == "integer" else value
+                for *_, pool, step, value in together
+            }
+            if limits.min_load:
+                there = {queue: stock.amount(queue, tick) for queue in wanted}
+                wanted, left = _at_least_the_minimum(wanted, there, left, limits, error)
+            for queue, amount in wanted.items():
+                amount = min(amount, left)
+                started = stock.take(queue, tick, amount, min(error, left - amount))
+                left -= sum(portion.quantity for portion in started)
+                plan += started
         return plan
 
     def _used(self, columns: Mask, values: Values, *meaning: str) -> list[tuple[Any, ...]]:
@@ -121,8 +133,8 @@ class Codec:
 
         loads = starts.group_by("unit", "mode", "tick").agg(pl.col("change").sum())
         runs = slots.filter(self.family("runs")).join(loads, on=["unit", "mode", "tick"])
-        for column, unit, load in runs.select("column", "unit", "change").rows():
-            values[column] = machines_for(load, self.plant.units[unit].capacity)
+        for column, unit, mode, load in runs.select("column", "unit", "mode", "change").rows():
+            values[column] = machines_for(load, self.plant.units[unit].mode_limits[mode].capacity)
 
         levels = (
             pl.concat([_changes(came), started.with_columns(-pl.col("change"))])
@@ -140,7 +152,52 @@ class Codec:
             values[
                 slots.filter(self.family("open")).join(opened, on=["pool", "step"])["column"]
             ] = 1
+        values[self.family("certain")] = 1
+        if self.family("later").any():
+            values[self.family("later")], values[self.family("unfinished")] = self._finishes(values)
         return values
+
+    def _finishes(self, values: Values) -> tuple[Values, Values]:
+        """The `later` and `unfinished` columns that go with the other values."""
+        times, end = step_ticks(self.plant), self.window.end
+        exits = []
+        for family in ("start", "wait"):
+            for pool, step, tick, amount in self._used(self.family(family), values, *_SLOT):
+                left = times[self.plant.orders[self.pools[pool][0]].recipe][step - 1 :]
+                leaves = len(left) == 1 or tick + left[0] > end
+                if leaves if family == "start" else tick == end:
+                    exits.append((pool, 0, tick + sum(left), amount))
+        leaving = _changes(exits).sort("tick")
+
+        def from_then_on(family: str, by: list[str]) -> Values:
+            levels = self.index.filter(self.family(family)).select("pool", "tick")
+            total = pl.col("change").cum_sum(reverse=True)
+            totals = leaving.with_columns(total.over(by) if by else total)
+            found = levels.join_asof(
+                totals, on="tick", by=by or None, strategy="forward", check_sortedness=False
+            )
+            return found["change"].fill_null(0).round(9).to_numpy()
+
+        is_shared = self.plant.objective.makespan == "last_finish"
+        unfinished = from_then_on("unfinished", [] if is_shared else ["pool"]) > 0
+        return from_then_on("later", ["pool"]), unfinished.astype(float)
+
+
+def _at_least_the_minimum(
+    wanted: dict[Queue, float], there: dict[Queue, float], room: float, limits: Limits, error: float
+) -> tuple[dict[Queue, float], float]:
+    """Loads that can give every run its minimum, and the room in those runs.
+
+    A total that rounding has left just short is made up. Any other shortfall costs a run.
+    """
+    wanted = {queue: min(amount, there[queue]) for queue, amount in wanted.items()}
+    total = sum(wanted.values())
+    runs = (min(total + error * len(wanted), sum(there.values())) + 10 * DUST) // limits.min_load
+    lacking = min(runs, machines_for(total, limits.capacity)) * limits.min_load - total
+    for queue in wanted:
+        more = min(max(lacking, 0), there[queue] - wanted[queue])
+        wanted[queue], lacking = wanted[queue] + more, lacking - more
+    return wanted, min(room, runs * limits.capacity)
 
 
 def _changes(changes: list[tuple[int, int, int, float]]) -> pl.DataFrame:

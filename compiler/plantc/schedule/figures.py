@@ -1,16 +1,25 @@
 """Objectives and figures, worked out from the runs alone. They use nothing of the models."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from math import fsum
 from typing import NamedTuple
 
 from plantc.plant.amounts import LEAST, overfill, shortfall
 from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick, ticks
-from plantc.plant.schema import Order, Plant, Side
-from plantc.plant.work import Periods, Plan, Portion, step_ticks, supplies
-from plantc.schedule.schema import Kpis, Period, Run
+from plantc.plant.schema import BY_FINISH, Order, Plant, Side
+from plantc.plant.work import (
+    LATENESS_WEIGHT,
+    NEVER,
+    Periods,
+    Plan,
+    Portion,
+    deadline_of,
+    step_ticks,
+    supplies,
+)
+from plantc.schedule.schema import Kpis, Lateness, Period, Run
 
 
 def slack(plant: Plant, quantity: float) -> float:
@@ -39,7 +48,7 @@ def step_values(plant: Plant, recipe: str) -> list[float]:
     match plant.objective.throughput:
         case "count":
             return [1.0] * n
-        case "position" | None:
+        case "position" | "early" | None:
             return [k / n for k in steps]
         case "position_squared":
             return [k * k / (n * n) for k in steps]
@@ -51,19 +60,62 @@ def step_values(plant: Plant, recipe: str) -> list[float]:
 
 
 def scores(
-    plant: Plant, arrivals: Iterable[Portion], plan: Plan, start: int, end: int
+    plant: Plant,
+    arrivals: Sequence[Portion],
+    plan: Plan,
+    start: int,
+    end: int,
+    first: int | None = None,
 ) -> dict[Side, float]:
-    """Each objective of the plant, for the window from `start` to `end`."""
+    """Each objective of the plant, for the window from `start` to `end`.
+
+    `first` is where the plan begins, if it spans earlier windows too.
+    """
     found: dict[Side, float] = {}
+    orders, first = plant.orders, start if first is None else first
     if plant.objective.throughput:
         values = {recipe: step_values(plant, recipe) for recipe in plant.recipes}
+        fade = 0.5 / (end - first) if plant.objective.throughput == "early" else 0
         found["throughput"] = fsum(
-            plant.orders[order].priority * values[plant.orders[order].recipe][step - 1] * quantity
-            for _, order, step, quantity in plan
+            orders[i].priority
+            * values[orders[i].recipe][step - 1]
+            * quantity
+            * (1 - fade * (tick - first))
+            for tick, i, step, quantity in plan
         )
-    if plant.objective.makespan:
+    if plant.objective.makespan in BY_FINISH:
+        found["makespan"] = _finish_cost(plant, finishes(plant, arrivals, plan, end))
+    elif plant.objective.makespan:
         found["makespan"] = _left_over(plant, arrivals, plan, start, end)
     return found
+
+
+def _finish_cost(plant: Plant, finish: dict[int, int]) -> float:
+    if plant.objective.makespan == "last_finish":
+        return max(finish.values(), default=0) / TICKS_PER_MINUTE
+
+    def cost(order: Order, tick: int) -> int:
+        late = 0 if order.due is None else max(0, tick - ticks(order.due))
+        if plant.objective.makespan == "tardiness":
+            return late
+        return tick - ticks(order.since) + LATENESS_WEIGHT * late * bool(plant.objective.preset)
+
+    costs = (plant.orders[i].priority * cost(plant.orders[i], tick) for i, tick in finish.items())
+    return fsum(costs) / TICKS_PER_MINUTE
+
+
+def overdue(plant: Plant, arrivals: Sequence[Portion], plan: Plan, end: int) -> dict[int, int]:
+    """The finish of each order that misses its deadline, or is sure to."""
+    if all(deadline_of(plant, plant.orders[arrival.order]) == NEVER for arrival in arrivals):
+        return {}
+    finish = finishes(plant, arrivals, plan, end)
+    return {i: tick for i, tick in finish.items() if tick > deadline_of(plant, plant.orders[i])}
+
+
+def missed(plant: Plant, plan: Plan) -> dict[int, int]:
+    """The same for a whole schedule."""
+    end = Periods.of(plant).end(period_count(plant, plan) - 1)
+    return overdue(plant, supplies(plant), plan, end)
 
 
 def _left_over(
@@ -105,7 +157,7 @@ def objectives(plant: Plant, plan: Plan) -> dict[Side, float]:
     known = [
         portion for portion in supplies(plant) if ticks(plant.orders[portion.order].release) < end
     ]
-    return scores(plant, known, plan, periods.start(last), end)
+    return scores(plant, known, plan, periods.start(last), end, first=0)
 
 
 def figures_by_period(plant: Plant, plan: Plan) -> list[Period]:
@@ -214,3 +266,29 @@ def finishes(plant: Plant, arrivals: Iterable[Portion], plan: Plan, end: int) ->
         if rest and quantity >= LEAST + 1e-14 * plant.orders[order].quantity:
             finish[order] = max(finish[order], end + rest)
     return finish
+
+
+def lateness(plant: Plant, plan: Plan) -> list[Lateness]:
+    """For each order that has a due time."""
+    if all(order.due is None for order in plant.orders):
+        return []
+    return [
+        Lateness(
+            order=result.order.id,
+            due=float(result.order.due),
+            finish=result.finish,
+            complete=result.complete,
+            lateness=result.lateness,
+        )
+        for result in order_results(plant, plan)
+        if result.order.due is not None
+    ]
+
+
+def kpis(plant: Plant, plan: Plan) -> Kpis:
+    """Those of the whole schedule."""
+    found = figures_by_period(plant, plan)[-1].kpis
+    if not (dated := lateness(plant, plan)):
+        return found
+    late = [order.lateness for order in dated if order.lateness > 0]
+    return Kpis(**found.model_dump(), late_orders=len(late), tardiness=round(fsum(late), 8))

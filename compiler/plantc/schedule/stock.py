@@ -42,6 +42,11 @@ class Stock:
             self._amount[order, step] = self._amount.get((order, step), 0) + quantity
         return (waiting[0][0], self._amount[waiting[0][1:]]) if waiting else None
 
+    def amount(self, queue: Hashable, tick: int) -> float:
+        """All that is in the queue at `tick`."""
+        self.head(queue, tick)
+        return sum(self._amount[entry[1:]] for entry in self._waiting[queue])
+
     def take(self, queue: Hashable, tick: int, wanted: float, stretch: float = 0) -> Plan:
         """Start up to `wanted` from the head of the queue, and send them on to their next step.
 

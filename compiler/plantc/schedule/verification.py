@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import fsum
 
 from plantc.errors import suggest
-from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick, ticks
+from plantc.plant.calendar import downtimes, shifts_by_unit
+from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, nearest_tick, ticks
 from plantc.plant.schema import Order, Plant
 from plantc.plant.values import MOST_PERIODS
-from plantc.plant.work import Periods, supplies
-from plantc.schedule.figures import slack
+from plantc.plant.work import Periods, Portion, supplies
+from plantc.schedule.figures import order_results, slack
 from plantc.schedule.schema import Load, Run
 
 # Minutes. A file holds times as floats, in which 20 s is not exact.
@@ -127,12 +129,60 @@ def overlap(replay: Replay) -> Iterator[str]:
         free_at[run.unit, run.machine] = max(until, run.end)
 
 
+def shift(replay: Replay) -> Iterator[str]:
+    """A run starts within a shift of its unit."""
+    by_unit = shifts_by_unit(replay.plant)
+    for run, _ in replay.on_units:
+        if (shifts := by_unit.get(run.unit)) and 0 <= run.start <= LONGEST:
+            opens = shifts.next_open(nearest_tick(run.start)) / TICKS_PER_MINUTE
+            if opens > run.start + MOMENT:
+                yield f"{_run(run)} starts out of shift. The next begins at {_n(opens)}."
+
+
+def down(replay: Replay) -> Iterator[str]:
+    """While machines are down, that many have no run at all. A run under way may go on."""
+    for name, unit in replay.plant.units.items():
+        times = [
+            (begin / TICKS_PER_MINUTE, end / TICKS_PER_MINUTE, n)
+            for begin, end, n in downtimes(unit)
+        ]
+        runs = [run for run in replay.runs if run.unit == name] if times else []
+        # Where downtimes overlap their machines add up, so each such part is looked at too.
+        edges = sorted({edge for begin, end, _ in times for edge in (begin, end)})
+        parts = [
+            (begin, end, sum(n for since, until, n in times if since <= begin < until))
+            for begin, end in pairwise(edges)
+        ]
+        reported = set()
+        for begin, end, machines in times + parts:
+            during = [run for run in runs if run.start < end - MOMENT and run.end > begin + MOMENT]
+            used = {r.machine for r in replay.plant.running if r.unit == name and r.until > begin}
+            for run in during if machines else ():
+                used.add(run.machine)
+                if len(used) > unit.machines - machines and run not in reported:
+                    reported.add(run)
+                    yield (
+                        f"{_run(run)}: from {_n(begin)} to {_n(end)} the unit has "
+                        f"{min(machines, unit.machines)} of {unit.machines} machines down."
+                    )
+
+
 def capacity(replay: Replay) -> Iterator[str]:
-    """A run holds no more than its machine's capacity."""
+    """A run holds no more than its machine's capacity in that mode."""
     for run, unit in replay.on_units:
         held = fsum(load.quantity for load in run.loads)
-        if held > unit.capacity + slack(replay.plant, unit.capacity):
-            yield f"{_run(run)} holds {_n(held)}; the capacity is {_n(unit.capacity)}."
+        _, most = unit.mode_limits.get(run.mode, (0, unit.capacity))
+        if held > most + slack(replay.plant, most):
+            yield f"{_run(run)} holds {_n(held)}; the capacity is {_n(most)}."
+
+
+def min_load(replay: Replay) -> Iterator[str]:
+    """A run holds at least its mode's minimum load."""
+    for run, unit in replay.on_units:
+        held = fsum(load.quantity for load in run.loads)
+        least, _ = unit.mode_limits.get(run.mode, (0, 0))
+        if least and held < least - slack(replay.plant, least):
+            yield f"{_run(run)} holds {_n(held)}; the minimum load is {_n(least)}."
 
 
 def empty(replay: Replay) -> Iterator[str]:
@@ -219,6 +269,24 @@ def sequence(replay: Replay) -> Iterator[str]:
                 )
 
 
+def deadline(replay: Replay) -> Iterator[str]:
+    """An order's last run ends by its deadline. With work left, that must still be possible."""
+    plant = replay.plant
+    if all(order.deadline is None for order in plant.orders):
+        return
+    numbers = {order.id: i for i, order in enumerate(plant.orders)}
+    plan = [
+        Portion(nearest_tick(run.start), numbers[id_], number, load.quantity)
+        for (id_, number), loads in replay.at_step.items()
+        for run, load in loads
+    ]
+    for order, _, complete, finish in order_results(plant, plan):
+        if order.deadline is not None and finish > order.deadline + MOMENT:
+            ends = "ends at" if complete else "is not finished, and cannot end before"
+            limit = _n(float(order.deadline))
+            yield f"order {order.id!r} {ends} {_n(finish)}; its deadline is {limit}."
+
+
 RULES: list[Callable[[Replay], Iterator[str]]] = [
     unit,
     machine,
@@ -226,7 +294,10 @@ RULES: list[Callable[[Replay], Iterator[str]]] = [
     duration,
     horizon,
     overlap,
+    shift,
+    down,
     capacity,
+    min_load,
     empty,
     whole,
     order,
@@ -235,6 +306,7 @@ RULES: list[Callable[[Replay], Iterator[str]]] = [
     release,
     quantity,
     sequence,
+    deadline,
 ]
 
 

@@ -32,6 +32,7 @@ class Report:
     values: NDArray[np.float64] | None = None
     bound: float | None = None
     optimal: bool = False
+    infeasible: bool = False
 
 
 class Highs:
@@ -171,4 +172,5 @@ def _report(news: dict[str, Any]) -> Report:
         values=news.get("values"),
         bound=bound if np.isfinite(bound) else None,
         optimal=status == "kOptimal",
+        infeasible=bool(status and status.endswith("Infeasible")),
     )

@@ -59,7 +59,9 @@ def choose_solver(name: str, command: str | None) -> Solver:
         return SOLVERS[name]
     templates = user_settings("commands")
     if name not in templates:
-        mend = suggest(name, [*SOLVERS, *templates], "solvers")
+        mend = suggest(
+            name, [*SOLVERS, *templates, *["dispatch"] * (name != "dispatch")], "solvers"
+        )
         raise InputError(f"There is no solver {name!r}. {mend}")
     return from_template(templates[name], name)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from math import inf
 from pathlib import Path
 
+from plantc.dispatch.search import PolicySearch
 from plantc.errors import InputError, NoScheduleError, SolverError, warn
 from plantc.formulation.goal import margin
 from plantc.solvers import outside
@@ -14,7 +15,9 @@ from plantc.solvers.catalog import Solver
 from plantc.solvers.embedded import Highs
 from plantc.solvers.formats import read_solution
 from plantc.solvers.solution import Solution
+from plantc.strategy.balanced import searched
 from plantc.strategy.bundling import Stored
+from plantc.strategy.job import Job
 from plantc.strategy.problem import Problem
 from plantc.strategy.progress import Reporter
 from plantc.strategy.reading import take_in
@@ -69,13 +72,32 @@ def with_outside_solver(
             and not stored.job.state.solves
         ):
             raise
+        if task.cost(start) == inf:
+            return start, ended.interrupted
         warn(f"{solver.name} gave no schedule, so the plan that it began from is kept: {error}")
         return start, ended.interrupted
+    if task.cost(start) == inf:
+        return point, ended.interrupted
     # Many plans tie in a makespan objective, doing nothing among them. The start keeps a tie.
     gain = task.cost(start) - task.cost(point)
     if abs(gain) <= margin(task.cost(start)) and _amount(start) > _amount(point):
         point = replace(start, proven=point.proven, bound=point.bound)
     return start if gain < -margin(task.cost(start)) else point, ended.interrupted
+
+
+def with_search(job: Job, deadline: float, report: Reporter) -> tuple[Job, bool]:
+    """For `balanced`: the job with a better first plan, around which its model is then built."""
+    reported = 0.0
+
+    def goes_on(search: PolicySearch) -> bool:
+        nonlocal reported
+        if (now := time.monotonic()) > reported + 0.25:
+            reported = now
+            report("search", inf if search.score.overdue else search.score.cost, None)
+        return now < deadline
+
+    plan, interrupted = searched(job.plant, job.modelled, job.state.first, goes_on)
+    return job.starting_from(plan), interrupted
 
 
 def _amount(point: Point) -> float:

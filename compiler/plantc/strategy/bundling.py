@@ -17,7 +17,7 @@ from plantc.files.bundle import (
     write_bundle,
     write_manifest,
 )
-from plantc.files.manifest import Manifest, ModelFile
+from plantc.files.manifest import BUNDLE_FORMAT, Manifest, ModelFile
 from plantc.plant.loading import dump
 from plantc.schedule.codec import Codec
 from plantc.schedule.schema import Schedule
@@ -26,8 +26,10 @@ from plantc.solvers.catalog import OPTION_FILES, SOLVERS, Command, Request, Solv
 from plantc.solvers.formats import read_solution
 from plantc.solvers.matching import column_values
 from plantc.solvers.starts import COMMON_START, START_WRITERS, Start
-from plantc.strategy.job import Finished, Job
+from plantc.strategy.first_plan import first_events, fitted, openings_of, plan_by_value
+from plantc.strategy.job import Job
 from plantc.strategy.problem import Problem
+from plantc.strategy.results import Finished
 
 
 def build(job: Job) -> Problem:
@@ -45,7 +47,11 @@ def request_for(
     start, settings, goal = solver.start if has_start else None, job.plant.solver, job.task.goal
     # A compromise lies between 0 and 2 only with its constant, which the file lacks. The solver
     # measures its gap on an objective that is larger by at most this factor.
-    gap = settings.gap / (2 + abs(goal.constant)) if goal.constant else settings.gap
+    gap = (
+        settings.gap / (2 + abs(goal.constant))
+        if goal.label == "compromise" and goal.constant
+        else settings.gap
+    )
     seconds = seconds and max(round(seconds, 3), 0.001)
     return Request(model, start, solver.solution, seconds, gap, settings.threads, options or {})
 
@@ -53,7 +59,7 @@ def request_for(
 def write_job(folder: Path, job: Job, problem: Problem, model: ModelFile) -> Bundle:
     """The model, with the start and the option files for the plant's solver."""
     plant, goal, values = job.plant, problem.task.goal, problem.start_values
-    solver = SOLVERS[plant.solver.name]
+    solver = SOLVERS[plant.solver.for_models]
     command = solver.command(request_for(job, solver, model, values is not None, job.seconds_each))
     beside: dict[str, Iterable[bytes]] = {
         name: [text.encode()] for name, text in command.files.items()
@@ -97,9 +103,8 @@ class Stored:
     @classmethod
     def open(cls, folder: Path) -> "Stored":
         manifest = read_manifest(folder)
-        return cls(
-            folder, manifest, Job(read_plant(folder, manifest), manifest.options, manifest.job)
-        )
+        job = Job(read_plant(folder, manifest), manifest.options, manifest.job)
+        return cls(folder, manifest, _as_format_1_began(job) if manifest.format == 1 else job)
 
     @property
     def written(self) -> int:
@@ -109,7 +114,7 @@ class Stored:
 
     def record(self, job: Job) -> None:
         """Note what has been solved at once: building the next model takes time, and may fail."""
-        update = {"job": job.state, "index_sha256": ""}
+        update = {"format": BUNDLE_FORMAT, "job": job.state, "index_sha256": ""}
         write_manifest(self.folder, self.manifest.model_copy(update=update))
 
     def codec(self) -> Codec:
@@ -140,6 +145,14 @@ class Stored:
                 cost = (index["cost"].to_numpy() * values).sum()
                 start = Start(index["name"], values, cost, self.manifest.stats.rows)
                 create(request.start).writelines(START_WRITERS[request.start](start))
+
+
+def _as_format_1_began(job: Job) -> Job:
+    """Format 1 does not store a window's first plan. It had one rule, so it can be made again."""
+    plant, window, events = job.plant, job.window, first_events(job.plant)
+    if (given := job.state.given_start) is not None:
+        return job.starting_from(fitted(plant, window, events, given))
+    return job.starting_from(plan_by_value(plant, window, openings_of(plant, window, events)))
 
 
 def write_result(folder: Path, manifest: Manifest, finished: Finished) -> Schedule:

@@ -4,7 +4,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from plantc.formulation.goal import best_in, common_step, margin
-from plantc.plant.schema import Plant
+from plantc.formulation.grids import spacings
+from plantc.plant.durations import TICKS_PER_MINUTE
+from plantc.plant.schema import BY_FINISH, Plant
 from plantc.strategy.methods import Choice, Search, Solves, compromise, ends, f1_f2
 from plantc.strategy.task import Point
 
@@ -14,7 +16,7 @@ def pareto(search: Search, wanted: int | None) -> Solves[Choice]:
     search.solves_left = None
     low, high = yield from ends(search)
     if low is high:
-        return replace(search.choose(low, 0.0), front=(low,))
+        return replace(search.choose(low, is_ideal=True), front=(low,))
     (l1, l2), (u1, u2) = f1_f2(low), f1_f2(high)
     # The makespan objective is counted in steps, and limits lie halfway between two of them.
     step = max(_makespan_step(search.plant), 1e-5 * u2)
@@ -33,7 +35,7 @@ def pareto(search: Search, wanted: int | None) -> Solves[Choice]:
             front = _unbeaten([*front, point])
     goal = compromise(l1, u1, l2, u2)
     best = min(front, key=lambda point: goal.cost(point.scores))
-    return replace(search.choose(best, goal.shown(goal.cost(best.scores))), front=tuple(front))
+    return replace(search.choose(best, goal), front=tuple(front))
 
 
 def _unbeaten(points: list[Point]) -> list[Point]:
@@ -54,6 +56,8 @@ def _makespan_step(plant: Plant) -> float:
     """Every value of the makespan objective is a multiple of this."""
     if is_a_curve(plant):
         return 0
+    if plant.objective.makespan in BY_FINISH:
+        return _finish_step(plant)
     kinds = {(order.recipe, order.priority, order.age or 0) for order in plant.orders}
     parts = [
         Fraction(str(priority)) * time
@@ -61,3 +65,20 @@ def _makespan_step(plant: Plant) -> float:
         for time in [age, *map(plant.step_time, plant.recipes[recipe])]
     ]
     return common_step(parts)
+
+
+def _finish_step(plant: Plant) -> float:
+    """A finish is a sum of the plant's times, and so is what is taken from it."""
+    times = [
+        plant.horizon.length,
+        *(Fraction(every, TICKS_PER_MINUTE) for every in spacings(plant)),
+    ]
+    times += [time for unit in plant.units.values() for time in unit.mode_times.values()]
+    times += [run.until for run in plant.running]
+    times += [time for order in plant.orders for time in (order.since, order.due or Fraction())]
+    if plant.objective.makespan == "last_finish":
+        return common_step(times)
+    priorities = [
+        Fraction(str(priority)) for priority in {order.priority for order in plant.orders}
+    ]
+    return common_step(times) * common_step(priorities)

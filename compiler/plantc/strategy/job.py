@@ -9,25 +9,20 @@ from functools import cached_property
 
 from plantc.errors import InputError
 from plantc.files.manifest import JobState, Options, Solved
-from plantc.formulation.goal import margin
-from plantc.formulation.grids import make_grids
 from plantc.formulation.window import Window, make_window, unstarted
 from plantc.plant.schema import Plant
 from plantc.plant.values import MOST_PERIODS
 from plantc.plant.work import Periods, Plan
 from plantc.schedule.assembly import make_schedule
-from plantc.schedule.batches import retime
 from plantc.schedule.schema import Schedule
-from plantc.strategy.first_plan import first_plan
+from plantc.strategy import balanced
+from plantc.strategy.first_plan import QUICK_EFFORT, first_events, first_plan, fitted
 from plantc.strategy.front import is_a_curve, pareto
 from plantc.strategy.methods import Choice, Search, choose
+from plantc.strategy.obstacles import check_beyond_the_horizon, check_window, no_schedule
+from plantc.strategy.results import Finished, of_one_window, of_several_windows
+from plantc.strategy.settling import Settling
 from plantc.strategy.task import Point, Task, point_of
-
-
-@dataclass(frozen=True)
-class Finished:
-    schedule: Schedule
-    front: tuple[Schedule, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -40,6 +35,7 @@ class Job:
     def begin(cls, plant: Plant, options: Options, given_start: Plan | None = None) -> "Job":
         if options.pareto:
             _check_front(plant, options)
+        check_beyond_the_horizon(plant)
         return cls(plant, options, JobState(given_start=given_start))
 
     @cached_property
@@ -49,6 +45,34 @@ class Job:
     @cached_property
     def window(self) -> Window:
         return make_window(self.plant, self.state.period, self.state.past)
+
+    @cached_property
+    def modelled(self) -> Window:
+        """The time that the window's models cover."""
+        if self.plant.objective.preset:
+            return balanced.looking_ahead(self.plant, self.window)
+        return self.window
+
+    def prepared(self, effort: int = QUICK_EFFORT) -> "Job":
+        """The job with its window's first plan, which it needs before it has a task."""
+        if self.state.first is not None:
+            return self
+        plant, window, given = self.plant, self.modelled, self.state.given_start
+        if plant.objective.preset:
+            known = None if given is None else fitted(plant, window, None, given)
+            plan, interrupted = balanced.searched(plant, window, known, lambda s: s.effort < effort)
+            if interrupted:
+                raise KeyboardInterrupt
+        else:
+            plan = first_plan(plant, window, first_events(plant), given)
+        if point_of(plant, window, plan).scores.get("overdue"):
+            check_window(plant, window)
+        return self.starting_from(plan)
+
+    def starting_from(self, plan: Plan) -> "Job":
+        job = self._with(first=plan)
+        job.__dict__.update(window=self.window, modelled=self.modelled)  # they take time to make
+        return job
 
     @property
     def task(self) -> Task:
@@ -72,6 +96,8 @@ class Job:
 
     def after(self, point: Point, solution_checksum: str = "") -> "Job | Finished":
         """The job once `point` is the answer to its task."""
+        if point.scores.get("overdue"):
+            raise no_schedule(self.task, point)
         solved = Solved(plan=point.plan, proven=point.proven, bound=point.bound)
         job = self._with(
             solves=[*self.state.solves, solved],
@@ -85,14 +111,19 @@ class Job:
         """The schedule if the job is stopped with `point` as the best for its task."""
         if isinstance(after := self.after(point), Finished):
             return after.schedule
-        return make_schedule(self.plant, self.state.past + self._settled(point))
+        plan = self.state.past + self._settling.final(point)
+        return make_schedule(self.plant, plan, is_whole=False)
 
     def _with(self, **changes: object) -> "Job":
         return replace(self, state=self.state.model_copy(update=changes))
 
+    @property
+    def _settling(self) -> Settling:
+        return Settling(self.plant, self.window, self.state.period, self.state.past)
+
     @cached_property
     def _next(self) -> Task | Choice:
-        search = Search(self.plant, self.window, self.state.given_start)
+        search = Search(self.plant, self.modelled, self.prepared().state.first or [])
         wanted = self.options.pareto
         method = pareto(search, None if wanted == "all" else wanted) if wanted else choose(search)
         try:
@@ -107,11 +138,12 @@ class Job:
     def _leave_window(self, choice: Choice) -> "Job | Finished":
         plant, periods = self.plant, self.periods
         if periods.count == 1 and not periods.looks_ahead:
-            front = tuple(make_schedule(plant, point.plan, choice.proven) for point in choice.front)
-            verdict = choice.proven, choice.bound, choice.objective, choice.events
-            return Finished(make_schedule(plant, choice.point.plan, *verdict), front)
+            return of_one_window(self._settling, choice)
 
-        past, period = self.state.past + self._settled(choice.point), self.state.period + 1
+        final = self._settling.final(choice.point)
+        past, period = self.state.past + final, self.state.period + 1
+        if self._settling.is_at_a_standstill(final):
+            return of_several_windows(plant, past)
         while left := unstarted(plant, past, periods.start(period)):
             # Windows in which nothing can start need no model.
             period = max(period, (min(left).tick - periods.length) // periods.every)
@@ -122,45 +154,14 @@ class Job:
                     f"rolling: the orders need more than {MOST_PERIODS:,} periods. "
                     "Give a number of periods, or longer ones."
                 )
-            if (job := self._with(period=period, past=past, solves=[])).window.has_work:
+            if (job := self._with(period=period, past=past, first=None, solves=[])).window.has_work:
                 return job
             period += 1
-        # Each window may be the best there is without the whole being so.
-        return Finished(make_schedule(plant, past))
-
-    def _settled(self, point: Point) -> Plan:
-        """The part of the window's plan that is final."""
-        plant, window = self.plant, self.window
-        if self.periods.looks_ahead:
-            # No objective cares when in the window work starts, so a solver may put it all off to
-            # the part that is thrown away, day after day.
-            sooner = point_of(plant, window, self._sooner(point.plan))
-            worse = [
-                (sooner.scores[side] - score) * (1 if side == "makespan" else -1) > margin(score)
-                for side, score in point.scores.items()
-            ]
-            point = point if any(worse) else sooner
-        final = self._final(point.plan)
-        at_rest = not window.busy and all(a.tick <= window.start for a in window.arrivals)
-        if self.periods.count is None and at_rest and not final:
-            # The next window would be this one again, for ever.
-            return self._final(self._sooner(first_plan(plant, window, None, None)))
-        return final
-
-    def _final(self, plan: Plan) -> Plan:
-        if not self.periods.looks_ahead:
-            return plan
-        return [start for start in plan if start.tick < self.periods.end(self.state.period)]
-
-    def _sooner(self, plan: Plan) -> Plan:
-        if self.plant.horizon.time == "continuous":
-            return retime(self.plant, self.window, plan, lambda _, tick: tick, earlier=True)
-        grids = make_grids(self.plant, self.window)
-        return retime(self.plant, self.window, plan, grids.next_tick, earlier=True)
+        return of_several_windows(plant, past)
 
 
 def _check_front(plant: Plant, options: Options) -> None:
-    if len(plant.objective.sides) < 2:
+    if len(plant.objective.sides) < 2 or plant.objective.preset:
         raise InputError("A front needs two objectives. Give both 'throughput' and 'makespan'.")
     if plant.rolling:
         raise InputError("A front is for one window. Add --set rolling=null for the first one's.")

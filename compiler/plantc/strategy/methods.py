@@ -9,11 +9,15 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import TypeVar
 
+from plantc.dispatch.polish import tightened, topped_up
 from plantc.formulation.goal import Goal, best_in, margin
+from plantc.formulation.grids import spacings
+from plantc.formulation.openings import Openings
 from plantc.formulation.window import Window
 from plantc.plant.schema import Plant, Side
 from plantc.plant.work import Plan
-from plantc.strategy.first_plan import first_plan, plan_at_any_time
+from plantc.strategy.balanced import balance
+from plantc.strategy.first_plan import first_events, openings_of, plan_by_value
 from plantc.strategy.task import Point, Task, point_of
 
 T = TypeVar("T")
@@ -25,11 +29,15 @@ _PATIENCE = 2
 _LONGEST_LEAP = 20  # instants; a model with more is seldom solved
 
 
+_MOST_GRIDS = 8  # for one goal, with `grid: adaptive`
+
+
 @dataclass(frozen=True)
 class Choice:
     point: Point
     proven: bool
-    objective: float | None = None  # where it is not simply one of the plant's two
+    blend: Goal | None = None  # where the objective is not simply one of the plant's two
+    is_ideal: bool = False  # a compromise was asked for, and one point is best in both
     bound: float | None = None
     events: int | None = None
     front: tuple[Point, ...] = ()
@@ -38,14 +46,12 @@ class Choice:
 class Search:
     """The solves of one window. Each starts from the best plan that is known for its goal."""
 
-    def __init__(self, plant: Plant, window: Window, given_start: Plan | None) -> None:
+    def __init__(self, plant: Plant, window: Window, first: Plan) -> None:
         self.plant, self.window = plant, window
-        events = plant.horizon.events or "auto"
-        self.grows = plant.horizon.time == "continuous" and events == "auto"
-        self.events = (
-            None if plant.horizon.time == "discrete" else 2 if events == "auto" else events
-        )
-        self.known = [point_of(plant, window, first_plan(plant, window, self.events, given_start))]
+        self.events = first_events(plant)
+        self.grows = bool(self.events) and (plant.horizon.events or "auto") == "auto"
+        self.adapts = not self.events and not all(spacings(plant))
+        self.known = [point_of(plant, window, first)]
         self.proven = True
         self.solves_left: int | None = 1
 
@@ -53,13 +59,17 @@ class Search:
         return min(reversed(self.known), key=lambda point: goal.cost(point.scores))
 
     def solve(self, goal: Goal) -> Solves[Point]:
-        """The best point for `goal`. The first call also settles the number of instants."""
-        yield from self._solve_once(goal)
+        """The best point for `goal`. The first call also settles the instants or the grid."""
+        if self.adapts and self.window.has_work:
+            self.adapts = False
+            yield from self._refine_grid(goal)
+        else:
+            yield from self.solve_once(goal)
         if self.grows and self.events and self.window.has_work:
             self.grows = False
             yield from self._add_instants(goal, self.events + 1)
             # An objective that counts orders can stay level for long. A rule may know better.
-            plan = plan_at_any_time(self.plant, self.window)
+            plan = plan_by_value(self.plant, self.window, Openings.of(self.plant, self.window))
             if self._gains(goal, by_rule := point_of(self.plant, self.window, plan)):
                 needed = len({start.tick for start in plan} | {self.window.end})
                 if self.proven and needed <= _LONGEST_LEAP:
@@ -70,23 +80,45 @@ class Search:
         self.solves_left = self.solves_left and max(1, self.solves_left - 1)
         return self.best(goal)
 
+    def _refine_grid(self, goal: Goal) -> Solves[None]:
+        """Each grid is made around the best plan so far, until one brings nothing better."""
+        others = self.solves_left
+        for _ in range(_MOST_GRIDS):
+            # A grid gets no more than half of the time that is left, as another may follow.
+            self.solves_left, self.proven = others and others + 1, True
+            before = self.best(goal)
+            point = yield from self.solve_once(goal)
+            self.known.append(self.polished(point))
+            if not self._gains(goal, self.best(goal), before):
+                break
+        else:
+            self.proven = False
+        self.solves_left = others
+
+    def polished(self, point: Point) -> Point:
+        """Without the waits that the grid forced, and with the time that this frees put to use."""
+        plant, window, openings = self.plant, self.window, openings_of(self.plant, self.window)
+        plan = topped_up(plant, window, tightened(plant, window, point.plan, openings), openings)
+        return replace(point_of(plant, window, plan), bound=point.bound)
+
     def _add_instants(self, goal: Goal, first: int) -> Solves[None]:
         stale = 0
         for events in count(first):
             self.events = events
             before = goal.cost(self.best(goal).scores)
-            point = yield from self._solve_once(goal)
+            point = yield from self.solve_once(goal)
             gained = goal.cost(point.scores) < before - margin(before)
             # A solve that gains nothing and proves nothing has most likely run out of time.
             stale = 0 if gained else stale + (1 if point.proven else _PATIENCE)
             if stale >= _PATIENCE:
                 return
 
-    def _gains(self, goal: Goal, point: Point) -> bool:
-        best = goal.cost(self.best(goal).scores)
-        return goal.cost(point.scores) < best - margin(best)
+    def _gains(self, goal: Goal, point: Point, on: Point | None = None) -> bool:
+        before = goal.cost((on or self.best(goal)).scores)
+        cost = goal.cost(point.scores)
+        return cost + margin(cost) < before
 
-    def _solve_once(self, goal: Goal) -> Solves[Point]:
+    def solve_once(self, goal: Goal) -> Solves[Point]:
         point = yield Task(
             self.plant, self.window, goal, self.events, self.best(goal), self.solves_left
         )
@@ -94,13 +126,15 @@ class Search:
         self.proven &= point.proven
         return point
 
-    def choose(self, point: Point, objective: float | None = None) -> Choice:
-        return Choice(point, self.proven, objective, events=self.events)
+    def choose(self, point: Point, blend: Goal | None = None, is_ideal: bool = False) -> Choice:
+        return Choice(point, self.proven, blend, is_ideal, events=self.events)
 
 
 def choose(search: Search) -> Solves[Choice]:
     """The plan that the plant's objective asks for."""
     objective = search.plant.objective
+    if objective.preset:
+        return (yield from _balanced(search))
     if len(objective.sides) == 1:
         return (yield from _single(search, best_in(objective.sides[0])))
     if ranges := objective.ranges:
@@ -113,7 +147,7 @@ def choose(search: Search) -> Solves[Choice]:
     search.solves_left = {"compromise": 5, "compromise_epsilon": 6}.get(objective.method, 7)
     low, high = yield from ends(search)
     if low is high:
-        return search.choose(low, None if objective.method == "mod_epsilon" else 0.0)
+        return search.choose(low, is_ideal=objective.method != "mod_epsilon")
     (l1, l2), (u1, u2) = f1_f2(low), f1_f2(high)
     goal = compromise(l1, u1, l2, u2)
     point = yield from search.solve(goal)
@@ -127,18 +161,28 @@ def choose(search: Search) -> Solves[Choice]:
             other: Side = "makespan" if objective.favour == "throughput" else "throughput"
             return search.choose((yield from lexicographic(search, other, **limit)))
         point = yield from search.solve(compromise(l1, u1, l2, u2, **limit))
-    return search.choose(point, goal.shown(goal.cost(point.scores)))
+    return search.choose(point, goal)
 
 
 def _single(search: Search, goal: Goal, is_blend: bool = False) -> Solves[Choice]:
     """Of one solve, the answer that was given stands: `read` never swaps it for a better start."""
-    grows = search.grows
+    grows = search.grows or search.adapts
     best = yield from search.solve(goal)
     last = search.known[-1]
     point = best if grows else last
-    objective = goal.shown(goal.cost(point.scores)) if is_blend else None
     bound = None if last.bound is None or (grows and not search.proven) else goal.shown(last.bound)
-    return replace(search.choose(point, objective), bound=bound)
+    return replace(search.choose(point, goal if is_blend else None), bound=bound)
+
+
+def _balanced(search: Search) -> Solves[Choice]:
+    """One solve. It may not finish fewer items than the plan that it starts from."""
+    goal, first = balance(search.plant, search.window), search.known[0].scores
+    if goal.finished and not first.get("overdue"):
+        goal = replace(goal, least_finished=first["finished"])
+    point = yield from search.solve_once(goal)
+    search.known.append(search.polished(point))
+    bound = None if point.bound is None else goal.shown(point.bound)
+    return replace(search.choose(search.best(goal), goal), bound=bound)
 
 
 def f1_f2(point: Point) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from math import ceil
+from math import ceil, inf
 
 import numpy as np
 import polars as pl
@@ -27,7 +27,14 @@ class Problem:
 
     @classmethod
     def build(cls, task: Task, literal: bool, max_columns: int) -> "Problem":
-        built = build_model(task.plant, task.window, task.goal, task.events, literal, max_columns)
+        built = build_model(
+            task.plant, task.window, task.goal, task.events, literal, max_columns, task.start.plan
+        )
+        if not task.window.has_work and (certain := task.cost(task.start)) not in (0, inf):
+            # Orders that are on their way have a finish, and so a cost, though nothing can start.
+            one = np.ones(1)
+            matrix = replace(built.matrix, cost=certain * one, lower=one, upper=one, right=one)
+            built = replace(built, matrix=matrix)
         codec = Codec(task.plant, task.window, task.goal, built.pools, built.matrix.index)
         return cls(task, built.matrix, codec)
 
@@ -54,10 +61,15 @@ class Problem:
 
     @cached_property
     def start_values(self) -> Values | None:
-        return self.values_of(self.task.start.plan)
+        """None if the start misses a deadline."""
+        return (
+            None if self.task.cost(self.task.start) == inf else self.values_of(self.task.start.plan)
+        )
 
     def values_of(self, plan: Plan) -> Values | None:
         """A solution of the model that stands for `plan`."""
+        if not self.task.window.has_work:
+            return self.matrix.lower
         if not self.codec.has_instants:
             return self.codec.encode(plan)
         return self._completed(plan)

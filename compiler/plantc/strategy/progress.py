@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import inf
 
 from plantc.strategy.task import Task
 
@@ -16,7 +17,7 @@ class Progress:
     goal: str
     stage: str
     seconds: float  # since this solve began
-    objective: float
+    objective: float | None
     bound: float | None
     gap: float | None
 
@@ -33,7 +34,7 @@ def reporter(
     def report(stage: str, cost: float, bound: float | None) -> None:
         if watch:
             figures = (
-                goal.shown(cost),
+                None if cost == inf else goal.shown(cost),
                 None if bound is None else goal.shown(bound),
                 task.gap(cost, bound),
             )

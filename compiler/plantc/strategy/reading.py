@@ -18,6 +18,7 @@ from plantc.solvers.embedded import Highs
 from plantc.solvers.matching import WHOLE, column_values
 from plantc.solvers.solution import Solution
 from plantc.strategy.bundling import Stored
+from plantc.strategy.obstacles import no_schedule
 from plantc.strategy.problem import Problem
 from plantc.strategy.staged import StagedSolve
 from plantc.strategy.task import Point, Task
@@ -31,6 +32,8 @@ def take_in(solution: Solution, path: Path, stored: Stored, deadline: float | No
     Relaxed loads are made whole by `deadline`, or else within the plant's time limit.
     """
     task, codec, past = stored.job.task, stored.codec(), stored.job.state.past
+    if solution.status == "infeasible" and task.start.scores.get("overdue"):
+        raise no_schedule(task, replace(task.start, proven=True))
     values = column_values(solution, codec.index, path)
     if stored.job.options.relax_loads:
         deadline = deadline or time.monotonic() + (task.plant.solver.time_limit or inf)
@@ -53,7 +56,9 @@ def take_in(solution: Solution, path: Path, stored: Stored, deadline: float | No
     found = float((costs * values)[costs != 0].sum())
     found = cost if np.isnan(found) else found
     if cost == inf:
-        raise InputError(f"{path}: its values miss the limit that this model sets. {_NOT_OURS}")
+        raise InputError(
+            f"{path}: its values miss a deadline or the limit that this model sets. {_NOT_OURS}"
+        )
     if not _is_credible(solution, path, task, cost, found):
         return replace(point, proven=False, bound=None)
     bound = solution.bound

@@ -13,11 +13,14 @@ from plantc.files.manifest import ModelFile
 from plantc.schedule.storage import write_schedule
 from plantc.solvers.catalog import SOLVERS, Solver
 from plantc.solvers.embedded import Highs
-from plantc.strategy.attempts import with_highs, with_outside_solver
+from plantc.strategy.attempts import with_highs, with_outside_solver, with_search
 from plantc.strategy.bundling import Stored, build, write_job, write_result
-from plantc.strategy.job import Finished, Job
+from plantc.strategy.job import Job
 from plantc.strategy.progress import Progress, reporter
+from plantc.strategy.results import Finished
 from plantc.strategy.task import Point
+
+_SEARCH_SHARE = 0.6  # of the time of a `balanced` window; the rest is for its MILP
 
 
 def resumed(job: Job, folder: Path) -> Job:
@@ -56,7 +59,15 @@ def run_job(
         highs = stack.enter_context(Highs(options)) if solver is SOLVERS["highs"] else None
         try:
             while True:
-                problem = build(job)
+                if job.plant.objective.preset:
+                    period, window_ends = job.state.period, time.monotonic() + limit
+                    job = job.prepared(effort=0)
+                    report = reporter(job.task, period, job.periods.count, watch)
+                    until = window_ends - (1 - _SEARCH_SHARE) * limit
+                    job, interrupted = with_search(job, until, report)
+                    if interrupted:
+                        return _stopped(job, job.task.start, folder)
+                problem = build(job := job.prepared())
                 stored = Stored(folder, write_job(folder, job, problem, model)._manifest, job)
                 task, now = problem.task, time.monotonic()
                 if job.state.period != period or task.solves_left is None:
@@ -79,6 +90,7 @@ def run_job(
         except KeyboardInterrupt:
             if not job.state.count:
                 raise  # nothing has been solved, so there is nothing to keep
+            job = job.prepared(effort=0)
             return _stopped(job, replace(job.task.start, proven=False, bound=None), folder)
 
 

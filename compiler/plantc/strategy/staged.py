@@ -9,6 +9,7 @@ The wide integer columns, not the model's size, are what make it slow to solve. 
 
 import time
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
@@ -30,7 +31,9 @@ class StagedSolve:
         self._deadline, self._report = deadline, report
         self._best = self._task.start
         self._bound: float | None = None
-        self._closed = False  # the solver itself has proven the full model
+        self._closed = (
+            False  # the solver itself has proven the full model, or that it has no solution
+        )
 
     @property
     def point(self) -> Point:
@@ -85,6 +88,8 @@ class StagedSolve:
                 bound = problem.sharpened(news.bound)
                 self._bound = bound if self._bound is None else max(self._bound, bound)
             self._report(stage, self._cost, self._bound)
+            if stage != "loads" and news.infeasible and self._cost == inf:
+                self._closed = True
             if stage == "full" and news.optimal:
                 # Decoding drops what a solver's tolerances let through, which may cost a little.
                 self._closed = self._task.within_gap(self._cost, self._bound, leeway=1e-5)

@@ -1,13 +1,15 @@
 """One solve: what is asked, and what comes of it."""
 
 from dataclasses import dataclass
+from math import fsum, inf
+from typing import Any
 
 from plantc.formulation.goal import Goal, Scores, margin
 from plantc.formulation.window import Window
 from plantc.plant.schema import Plant
-from plantc.plant.work import Plan
+from plantc.plant.work import Plan, deadline_of
 from plantc.schedule.assembly import relative_gap
-from plantc.schedule.figures import scores
+from plantc.schedule.figures import overdue, scores
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,16 @@ class Point:
 
 
 def point_of(plant: Plant, window: Window, plan: Plan) -> Point:
-    return Point(plan, scores(plant, window.arrivals, plan, window.start, window.end))
+    arrivals = (*window.arrivals, *window.finishing)
+    found: dict[Any, float] = scores(plant, arrivals, plan, window.start, window.end)
+    if missed := overdue(plant, window.arrivals, plan, window.end):
+        found["overdue"] = sum(t - deadline_of(plant, plant.orders[i]) for i, t in missed.items())
+    if plant.objective.preset:
+        steps = {recipe: len(steps) for recipe, steps in plant.recipes.items()}
+        found["finished"] = fsum(
+            p.quantity for p in plan if p.step == steps[plant.orders[p.order].recipe]
+        )
+    return Point(plan, found)
 
 
 @dataclass(frozen=True)
@@ -30,7 +41,7 @@ class Task:
     window: Window
     goal: Goal
     events: int | None  # None in discrete time
-    start: Point  # known to be feasible
+    start: Point  # feasible, unless it misses a deadline
     solves_left: int | None  # that share the window's time, this one included; None: it has its own
 
     @property
@@ -44,6 +55,8 @@ class Task:
         return self.goal.cost(point.scores)
 
     def gap(self, cost: float, bound: float | None) -> float | None:
+        if cost == inf:
+            return None
         if bound is not None and abs(cost - bound) <= margin(cost):
             return 0.0
         return relative_gap(

@@ -13,7 +13,7 @@ import polars as pl
 import xarray as xr
 
 from plantc.files.names import time_labels
-from plantc.formulation.aims import add_goal
+from plantc.formulation.aims import add_goal, left_over
 from plantc.formulation.algebra import Expression, Model, Rows, along, picked, summed
 from plantc.formulation.arrays import Ints, by_step, lowered
 from plantc.formulation.continuous.instants import (
@@ -153,10 +153,14 @@ def formulate(model: Model, work: Work, events: int) -> None:
     add_goal(
         model,
         work,
-        m.stages,
         throughput=(m.start * along(m.stages, work.stages.weight)).sum(),
-        waiting=lambda: m.wait.isel(instant=m.last, drop=True),
-        unfinished=lambda: m.start.isel(until=m.last + 1, drop=True).sum("instant"),
+        makespan=lambda: left_over(
+            model,
+            work,
+            m.stages,
+            waiting=lambda: m.wait.isel(instant=m.last, drop=True),
+            unfinished=lambda: m.start.isel(until=m.last + 1, drop=True).sum("instant"),
+        ),
     )
 
 
@@ -186,7 +190,7 @@ def _add_columns(model: Model, work: Work, events: int) -> Parts:
 
     supply = work.supply()
     offered = np.bincount(mode, supply * (tick <= work.window.end), len(modes))
-    capacity = work.capacity[work.modes.unit]
+    capacity = work.modes.capacity
     most = np.minimum(work.machines[work.modes.unit], np.ceil(offered / capacity))
     legs = [instants.index, ends]
     fullest = along(stages, np.minimum(supply, (most * capacity)[mode]))

@@ -12,7 +12,7 @@ import pandas as pd
 import polars as pl
 import xarray as xr
 
-from plantc.formulation.aims import add_goal
+from plantc.formulation.aims import add_goal, left_over
 from plantc.formulation.algebra import Expression, Model, Rows, along, picked, summed
 from plantc.formulation.arrays import Ints, counting
 from plantc.formulation.continuous.instants import Instants, add_instants, before, only, present
@@ -36,6 +36,7 @@ class Parts:
     place_stage: Ints  # -1 for idle places, as is `place_setting`
     place_setting: Ints
     place_machine: Ints
+    setting_mode: Ints
     setting_machine: Ints
     start: Expression  # B
     wait: Expression  # W
@@ -83,7 +84,9 @@ def switching(m: Parts) -> Family:
 
 def holding(m: Parts) -> Family:
     """[3.21-3.28] Items begin, go on and end only with their flags, and within capacity."""
-    capacity = m.work.capacity[m.machine_unit]
+    modes, largest = m.work.modes, np.zeros(len(m.work.machines))
+    np.maximum.at(largest, modes.unit, modes.capacity)
+    capacity = largest[m.machine_unit]
     each, total = along(m.places, capacity[m.place_machine]), along(m.machines, capacity)
     yield "start_flag", (m.start - m.begins * each, "<=", 0)
     yield "carried_flag", (m.carried - m.goes_on * each, "<=", 0)
@@ -91,6 +94,10 @@ def holding(m: Parts) -> Family:
     yield "load", (m.by_machine(m.start) - m.switched * total, "<=", 0)
     yield "carried_load", (m.by_machine(m.carried) + m.switched * total, "<=", total)
     yield "done_load", (m.by_machine(m.done) - m.switched * total, "<=", 0)
+    if (smaller := (modes.capacity < largest[modes.unit])[m.setting_mode]).any():
+        items = summed(m.start, m.place_setting, m.settings, over="place")
+        room = m.runs * along(m.settings, modes.capacity[m.setting_mode])
+        yield "mode_load", (items - room, "<=", only(along(m.settings, smaller)))
     if m.work.whole:
         yield "start_some", (m.begins - m.start, "<=", 0)
         yield "done_some", (m.stops - m.done, "<=", 0)
@@ -157,10 +164,14 @@ def formulate(model: Model, work: Work, events: int) -> None:
     add_goal(
         model,
         work,
-        m.stages,
         throughput=(m.by_stage(m.start) * along(m.stages, work.stages.weight)).sum(),
-        waiting=lambda: m.wait.isel(instant=-1, drop=True),
-        unfinished=lambda: m.by_stage((m.start + m.carried).isel(instant=-1, drop=True)),
+        makespan=lambda: left_over(
+            model,
+            work,
+            m.stages,
+            waiting=lambda: m.wait.isel(instant=-1, drop=True),
+            unfinished=lambda: m.by_stage((m.start + m.carried).isel(instant=-1, drop=True)),
+        ),
     )
 
 
@@ -210,6 +221,7 @@ def _add_columns(model: Model, work: Work, events: int) -> Parts:
         place_stage=np.concatenate([stage, none]),
         place_setting=np.concatenate([setting, none]),
         place_machine=np.concatenate([real_machine, machine]),
+        setting_mode=setting_mode,
         setting_machine=setting_machine,
         start=add("start", places),
         wait=add("wait", stages),

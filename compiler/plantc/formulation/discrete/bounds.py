@@ -20,7 +20,7 @@ class Bounds:
 
 def make_bounds(layout: Layout) -> Bounds:
     modes = layout.mode_slots
-    capacity = layout.work.capacity[modes.unit]
+    capacity = modes.spread(layout.work.modes.capacity)
     if layout.work.literal:
         return Bounds(np.inf, np.inf, np.inf, capacity)
     supply, carrier = _supply(layout), links.carrier(layout)

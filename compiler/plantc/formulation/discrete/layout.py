@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plantc.formulation.arrays import Ints, by_step, lowered
-from plantc.formulation.grids import Grids, make_grids
+from plantc.formulation.grids import Grids
 from plantc.formulation.stages import Work
 
 
@@ -77,9 +77,9 @@ class Layout:
     unit_slots: Slots  # `busy` rows
 
 
-def make_layout(work: Work) -> Layout:
+def make_layout(work: Work, grids: Grids) -> Layout:
     """The literal model has every slot. The reduced one has those that material can reach."""
-    grids, modes = make_grids(work.plant, work.window), work.modes
+    modes = work.modes
     units = np.arange(len(work.plant.units))
     stage_unit = modes.unit[work.stages.mode]
     if work.literal:

@@ -1,9 +1,13 @@
 """How the slots of a layout bear on each other, found by index arithmetic. -1 is no slot."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from plantc.formulation.arrays import Floats, Ints, counting
 from plantc.formulation.discrete.layout import Layout
+from plantc.formulation.openings import Openings
+from plantc.formulation.timeline import make_timelines
+from plantc.plant.calendar import downtimes
 
 
 def next_point(layout: Layout) -> Ints:
@@ -53,11 +57,51 @@ def arriving(layout: Layout) -> Floats:
 
 
 def free_machines(layout: Layout) -> Floats:
-    """For each unit slot, the machines that no earlier window still holds."""
-    slots = layout.unit_slots
-    free = slots.spread(layout.work.machines)
-    unit, machines, until = layout.work.busy()
-    span = np.maximum(layout.grids.point_from(unit, until) - slots.first[unit], 0)
-    held = np.repeat(slots.at(unit, slots.first[unit]), span) + counting(span)
-    np.subtract.at(free, held, np.repeat(machines, span))
-    return free
+    """For each unit slot, the machines that are neither down nor held by an earlier window."""
+    slots, work = layout.unit_slots, layout.work
+    free, ends = slots.spread(work.machines), slots.lengths.cumsum()
+    for unit, line in enumerate(make_timelines(work.plant, work.window).values()):
+        if len(line.ticks) > 1:
+            own = slice(ends[unit] - slots.lengths[unit], ends[unit])
+            point = np.arange(slots.first[unit], slots.grids.count[unit])
+            tick = slots.grids.tick(np.full_like(point, unit), point)
+            free[own] = np.array(line.free)[np.searchsorted(line.ticks, tick, side="right") - 1]
+    return np.maximum(free, 0)
+
+
+def out_of_shift(layout: Layout) -> NDArray[np.bool_]:
+    """For each mode slot, whether no run may start then."""
+    slots, work = layout.mode_slots, layout.work
+    openings = Openings.of(work.plant, work.window)
+    closed = np.zeros(len(slots), dtype=bool)
+    if limited := [u for u in range(len(work.machines)) if not openings.is_always_open(u)]:
+        of_unit, tick = slots.unit, slots.tick
+        for unit in limited:
+            closed[of_unit == unit] = ~openings.are_open(unit, tick[of_unit == unit])
+    return closed
+
+
+def outages(layout: Layout) -> tuple[Ints, Ints, Ints]:
+    """The unit and the tick at which a downtime begins, and the machines that are then free."""
+    work = layout.work
+    timelines = make_timelines(work.plant, work.window)
+    found = [
+        (number, begin, max(0, timelines[name].free_during(begin, begin + 1)))
+        for number, (name, unit) in enumerate(work.plant.units.items())
+        for begin in sorted({down.begin for down in downtimes(unit)})
+        if begin > work.window.start
+    ]
+    unit, tick, free = np.array(found, dtype=np.int64).reshape(-1, 3).T
+    return unit, tick, free
+
+
+def overlapping(layout: Layout, unit: Ints, tick: Ints) -> tuple[Ints, Ints]:
+    """Pairs of a mode slot and one of the given moments of a unit, at which its runs are on."""
+    slots, modes = layout.mode_slots, layout.work.modes
+    moment, mode = np.nonzero(unit[:, None] == modes.unit)
+    first, beyond = (
+        np.maximum(slots.first[mode], layout.grids.point_from(unit[moment], bound + 1))
+        for bound in (tick[moment] - modes.duration[mode], tick[moment])
+    )
+    span = beyond - first
+    return np.repeat(slots.at(mode, first), span) + counting(span), np.repeat(moment, span)

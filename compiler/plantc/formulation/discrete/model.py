@@ -12,18 +12,22 @@ import pandas as pd
 import polars as pl
 
 from plantc.files.names import time_labels
-from plantc.formulation.aims import add_goal
+from plantc.formulation.aims import add_goal, give, left_over
 from plantc.formulation.algebra import Expression, Model, Rows, along, picked, summed
 from plantc.formulation.arrays import Floats
 from plantc.formulation.discrete import links
 from plantc.formulation.discrete.bounds import Bounds, make_bounds
+from plantc.formulation.discrete.finish import deadline, finish_objective
 from plantc.formulation.discrete.layout import Layout, Slots
+from plantc.formulation.objectives import fading
+from plantc.plant.schema import BY_FINISH
 
 
 @dataclass(frozen=True)
 class Parts:
     """What the rules are written in."""
 
+    model: Model
     layout: Layout
     bounds: Bounds
     stage_slots: pd.Index
@@ -51,7 +55,7 @@ def load(m: Parts) -> Rows:
 
 
 def busy(m: Parts) -> Rows:
-    """runs of any mode begun by now and not yet over <= machines free of earlier windows"""
+    """runs of any mode begun by now and not yet over <= machines that are free then"""
     begun, held = links.holding(m.layout)
     running = summed(
         picked(m.runs, begun, pd.RangeIndex(len(begun), name="pair")), held, m.unit_slots
@@ -59,13 +63,46 @@ def busy(m: Parts) -> Rows:
     return running, "<=", along(m.unit_slots, links.free_machines(m.layout))
 
 
-RULES: list[Callable[[Parts], Rows]] = [flow, load, busy]
+def min_load(m: Parts) -> Rows | None:
+    """the starts of all steps that need this unit and mode - the minimum load * runs >= 0"""
+    least = m.layout.mode_slots.spread(m.layout.work.modes.min_load)
+    if not least.any():
+        return None
+    items = summed(m.start, links.carrier(m.layout), m.mode_slots)
+    applies = along(m.mode_slots, np.where(least > 0, 0, -np.inf))
+    return items - m.runs * along(m.mode_slots, least), ">=", applies
+
+
+def shift(m: Parts) -> Rows | None:
+    """runs at a point that is out of shift <= 0"""
+    if not (closed := links.out_of_shift(m.layout)).any():
+        return None
+    return m.runs.to_linexpr(), "<=", along(m.mode_slots, np.where(closed, 0, np.inf))
+
+
+def down(m: Parts) -> Rows | None:
+    """runs that are on as a downtime begins, which may be between points <= machines it leaves"""
+    unit, tick, free = links.outages(m.layout)
+    begun, outage = links.overlapping(m.layout, unit, tick)
+    if not len(begun):
+        return None
+    frame = m.layout.work.unit_frame()[unit]
+    outages = m.model.dimension(
+        "outage", frame.with_columns(label=pl.col("label") + "," + time_labels(tick))
+    )
+    running = summed(picked(m.runs, begun, pd.RangeIndex(len(begun), name="pair")), outage, outages)
+    return running, "<=", along(outages, free)
+
+
+# A rule that the plant does not use gives no rows.
+RULES: list[Callable[[Parts], Rows | None]] = [flow, load, busy, min_load, shift, down, deadline]
 
 
 def formulate(model: Model, layout: Layout) -> None:
     m = _add_columns(model, layout)
     for rule in RULES:
-        model.add_rows(rule.__name__, rule(m))
+        if rows := rule(m):
+            model.add_rows(rule.__name__, rows)
 
     work, slots = layout.work, layout.stage_slots
     stages = model.dimension("stage", work.stage_frame())
@@ -77,8 +114,22 @@ def formulate(model: Model, layout: Layout) -> None:
         outlasts = links.finish(layout) > work.window.end
         return summed(m.start, np.where(outlasts, slots.owner, -1), stages)
 
-    throughput = (m.start * along(m.stage_slots, slots.spread(work.stages.weight))).sum()
-    add_goal(model, work, stages, throughput, waiting, unfinished)
+    def makespan() -> Expression:
+        if work.plant.objective.makespan in BY_FINISH:
+            return finish_objective(m)
+        return left_over(model, work, stages, waiting, unfinished)
+
+    weight = slots.spread(work.stages.weight)
+    if work.plant.objective.throughput == "early":
+        weight = weight * fading(work.window, slots.tick)
+    add_goal(model, work, (m.start * along(m.stage_slots, weight)).sum(), makespan)
+    if work.goal.finished:
+        finished = (m.start * along(m.stage_slots, slots.spread(work.stages.is_last) * 1.0)).sum()
+        model.linopy.add_objective(
+            model.linopy.objective.expression - finished * work.goal.finished, overwrite=True
+        )
+        if least := work.goal.least_finished:
+            model.add_rows("least_finished", (finished, ">=", least - give(work, least)))
 
 
 def _add_columns(model: Model, layout: Layout) -> Parts:
@@ -101,6 +152,7 @@ def _add_columns(model: Model, layout: Layout) -> Parts:
         return model.add_columns(family, [slots], along(slots, upper), whole)
 
     return Parts(
+        model,
         layout,
         bounds,
         stage_slots,

@@ -1,0 +1,94 @@
+"""`objective: balanced`: finish orders soon, and finish no fewer items than the best rule.
+
+Each window looks ahead through the work that it knows. A search improves on the best rule, and a
+MILP on an adaptive grid then improves on the search.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import fsum
+
+from plantc.dispatch.floor import Floor
+from plantc.dispatch.search import PolicySearch
+from plantc.formulation.goal import Goal
+from plantc.formulation.objectives import step_weights, time_left
+from plantc.formulation.openings import Openings
+from plantc.formulation.window import Window
+from plantc.plant.durations import TICKS_PER_MINUTE
+from plantc.plant.schema import Plant
+from plantc.plant.work import Periods, Plan
+
+_MOST_PERIODS_AHEAD = 14
+_EARLY_WEIGHT = 0.5
+_FINISHED_WEIGHT = 0.5
+_AHEAD = 1.0
+
+
+def looking_ahead(plant: Plant, window: Window) -> Window:
+    """The window, lengthened by the longest way that an item has to go, in whole periods.
+
+    It does not look beyond the last period.
+    """
+    periods = Periods.of(plant)
+    left = {recipe: time_left(plant, recipe) for recipe in plant.recipes}
+    longest = max(
+        (left[plant.orders[a.order].recipe][a.step - 1] for a in window.arrivals), default=0
+    )
+    ahead = min(-(-int(longest * _AHEAD) // periods.every), _MOST_PERIODS_AHEAD)
+    last = window.start // periods.every + ahead
+    if periods.count:
+        last = min(last, periods.count - 1)
+    return replace(window, end=max(window.end, periods.end(last)))
+
+
+def balance(plant: Plant, window: Window) -> Goal:
+    """Flow time, plus what `early` throughput and the finished quantity lack of their most.
+
+    The weights turn both into minutes, in proportion to the plant's own times and order sizes.
+    """
+    orders, minutes = plant.orders, (window.end - window.start) / TICKS_PER_MINUTE
+    if not window.arrivals:
+        return Goal("balance", makespan=1)
+    weights = {recipe: step_weights(plant, recipe) for recipe in plant.recipes}
+    to_earn = {recipe: steps[::-1].cumsum()[::-1] for recipe, steps in weights.items()}
+    whole_way = {recipe: steps.sum() for recipe, steps in weights.items()}
+    known = {arrival.order for arrival in window.arrivals}
+    items = fsum(arrival.quantity for arrival in window.arrivals)
+    # With this weight, moving every item's steps a minute earlier is worth a minute for each order.
+    per_minute = fsum(a.quantity * whole_way[orders[a.order].recipe] for a in window.arrivals)
+    early = _EARLY_WEIGHT * len(known) * 2 * minutes / per_minute
+    periods = Periods.of(plant)
+    finished = 0.0
+    if periods.count and window.end >= periods.end(periods.count - 1):
+        priorities = fsum(orders[order].priority for order in known)
+        finished = _FINISHED_WEIGHT * periods.every / TICKS_PER_MINUTE * priorities / items
+    most_early = fsum(
+        a.quantity * orders[a.order].priority * to_earn[orders[a.order].recipe][a.step - 1]
+        for a in window.arrivals
+    )
+    constant = early * most_early + finished * items
+    return Goal("balance", early, 1, constant=constant, finished=finished)
+
+
+def searched(
+    plant: Plant,
+    window: Window,
+    known: Plan | None,
+    goes_on: Callable[[PolicySearch], bool],
+) -> tuple[Plan, bool]:
+    """The best plan of a search that runs while `goes_on`, and whether Ctrl-C ended it.
+
+    A `known` plan is kept if it is better.
+    """
+    if not window.arrivals:
+        return [], False
+    floor = Floor(plant, window, Openings.of(plant, window))
+    search, interrupted = PolicySearch(floor, balance(plant, window)), False
+    try:
+        while not search.is_stuck and goes_on(search):
+            search.step()
+    except KeyboardInterrupt:
+        interrupted = True
+    if known is not None and search.judge.score(floor.starts(known)) < search.score:
+        return known, interrupted
+    return search.plan, interrupted
