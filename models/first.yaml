@@ -28,10 +28,9 @@ orders:
 
 horizon:
   length: 8h               # runs may start until then
-  grid: NUD60              # every 60 minutes, or more often on units with shorter runs
+  grid: NUD60              # a model's time points: hourly, or closer on units with shorter runs
 
-objective:
-  throughput: position     # start as much work as possible; later steps count for more
+objective: balanced        # finish orders soon, and no fewer items than the best simple rule
 
 solver:
-  time_limit: 60s
+  time_limit: 10s

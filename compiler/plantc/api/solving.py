@@ -24,7 +24,7 @@ from plantc.solvers.outside import check_installed, has_package, program_of
 from plantc.solvers.settings import checked_options, choose_solver, user_settings
 from plantc.strategy.progress import Progress
 from plantc.strategy.results import Finished, by_dispatch
-from plantc.strategy.running import resumed, run_job
+from plantc.strategy.running import Runner, resumed
 
 
 class Solving(TypedDict, total=False):
@@ -101,7 +101,7 @@ def _run(
     )
     folder = output_folder(plant, out)
     job = job if given.get("restart") else resumed(job, folder)
-    return run_job(job, folder, model, solver, options, given.get("progress"))
+    return Runner(folder, model, solver, options, given.get("progress")).run(job)
 
 
 def _dispatch(

@@ -2,6 +2,7 @@
 
 import gc
 from dataclasses import dataclass
+from importlib import import_module
 
 from plantc.files.matrix import Matrix, empty_matrix
 from plantc.formulation.discrete.layout import make_layout
@@ -20,6 +21,11 @@ from plantc.plant.work import Plan
 class Built:
     matrix: Matrix
     pools: list[tuple[int, ...]]  # the orders of each pool, by position in `plant.orders`
+
+
+def import_libraries() -> None:
+    """For a caller that shares out time, and must not be surprised by the first model's."""
+    import_module("plantc.formulation.discrete.model")
 
 
 def build_model(

@@ -9,7 +9,7 @@ from plantc.formulation.window import unstarted
 from plantc.plant.amounts import LEAST
 from plantc.plant.durations import TICKS_PER_MINUTE, format_duration, nearest_tick, ticks
 from plantc.plant.loading import dump
-from plantc.plant.schema import Order, Plant, Running
+from plantc.plant.schema import Downtime, Order, Plant, Running
 from plantc.plant.work import Periods
 from plantc.schedule.assembly import clock_time
 from plantc.schedule.figures import plan_of
@@ -50,8 +50,13 @@ def advanced(plant: Plant, runs: Sequence[Run], now: int) -> dict[str, Any]:
     data = dump(plant, defaults=False)
     data["orders"] = [_order(plant.orders[i], left[i], waiting[i], now) for i in sorted(left)]
     data["running"] = running
+    for name, unit in plant.units.items():
+        data["facility"]["units"][name].pop("down", None)
+        if to_come := [_downtime(down, now) for down in unit.down or () if ticks(down.end) > now]:
+            data["facility"]["units"][name]["down"] = to_come
     data["start"] = clock_time(plant, now)
-    data.get("objective", {}).pop("ranges", None)  # they were those of the earlier work
+    if plant.objective.ranges:
+        del data["objective"]["ranges"]  # they were those of the earlier work
     return {key: data[key] for key in Plant.model_fields if data.get(key) not in (None, [], {})}
 
 
@@ -68,7 +73,15 @@ def _order(order: Order, left: float, waiting: dict[int, float], now: int) -> di
     data = {"id": order.id, "recipe": order.recipe, "quantity": _number(left)}
     if order.priority != 1:
         data["priority"] = order.priority
-    return data | {key: value for key, value in more.items() if value}
+    data |= {key: value for key, value in more.items() if value}
+    dates = {"due": order.due, "deadline": order.deadline}
+    return data | {k: _duration(ticks(time) - now) for k, time in dates.items() if time is not None}
+
+
+def _downtime(down: Downtime, now: int) -> dict[str, Any]:
+    times = {"from": max(ticks(down.begin), now), "to": ticks(down.end)}
+    machines = {"machines": down.machines} if down.machines else {}
+    return {key: _duration(tick - now) for key, tick in times.items()} | machines
 
 
 def _duration(tick: int) -> int | str:

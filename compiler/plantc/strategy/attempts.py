@@ -7,7 +7,6 @@ from dataclasses import replace
 from math import inf
 from pathlib import Path
 
-from plantc.dispatch.search import PolicySearch
 from plantc.errors import InputError, NoScheduleError, SolverError, warn
 from plantc.formulation.goal import margin
 from plantc.solvers import outside
@@ -15,9 +14,7 @@ from plantc.solvers.catalog import Solver
 from plantc.solvers.embedded import Highs
 from plantc.solvers.formats import read_solution
 from plantc.solvers.solution import Solution
-from plantc.strategy.balanced import searched
 from plantc.strategy.bundling import Stored
-from plantc.strategy.job import Job
 from plantc.strategy.problem import Problem
 from plantc.strategy.progress import Reporter
 from plantc.strategy.reading import take_in
@@ -83,21 +80,6 @@ def with_outside_solver(
     if abs(gain) <= margin(task.cost(start)) and _amount(start) > _amount(point):
         point = replace(start, proven=point.proven, bound=point.bound)
     return start if gain < -margin(task.cost(start)) else point, ended.interrupted
-
-
-def with_search(job: Job, deadline: float, report: Reporter) -> tuple[Job, bool]:
-    """For `balanced`: the job with a better first plan, around which its model is then built."""
-    reported = 0.0
-
-    def goes_on(search: PolicySearch) -> bool:
-        nonlocal reported
-        if (now := time.monotonic()) > reported + 0.25:
-            reported = now
-            report("search", inf if search.score.overdue else search.score.cost, None)
-        return now < deadline
-
-    plan, interrupted = searched(job.plant, job.modelled, job.state.first, goes_on)
-    return job.starting_from(plan), interrupted
 
 
 def _amount(point: Point) -> float:

@@ -18,14 +18,16 @@ from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.schema import Plant
 from plantc.plant.work import Periods, Plan
 
+# These were chosen on the two fabs and the laboratory, and none is delicate: halving one moves the
+# average makespan by less than it differs from one demand to another.
+_WAYS_AHEAD = 2
 _MOST_PERIODS_AHEAD = 14
-_EARLY_WEIGHT = 0.5
-_FINISHED_WEIGHT = 0.5
-_AHEAD = 1.0
+_EARLY_WEIGHT = 1.0  # against flow time
+_FINISHED_WEIGHT = 2.0  # periods of flow time that an average order's items are worth
 
 
 def looking_ahead(plant: Plant, window: Window) -> Window:
-    """The window, lengthened by the longest way that an item has to go, in whole periods.
+    """The window, lengthened by twice the longest way that an item has to go, in whole periods.
 
     It does not look beyond the last period.
     """
@@ -34,7 +36,7 @@ def looking_ahead(plant: Plant, window: Window) -> Window:
     longest = max(
         (left[plant.orders[a.order].recipe][a.step - 1] for a in window.arrivals), default=0
     )
-    ahead = min(-(-int(longest * _AHEAD) // periods.every), _MOST_PERIODS_AHEAD)
+    ahead = min(-(-int(longest) * _WAYS_AHEAD // periods.every), _MOST_PERIODS_AHEAD)
     last = window.start // periods.every + ahead
     if periods.count:
         last = min(last, periods.count - 1)

@@ -88,18 +88,12 @@ class Search:
             self.solves_left, self.proven = others and others + 1, True
             before = self.best(goal)
             point = yield from self.solve_once(goal)
-            self.known.append(self.polished(point))
+            self.known.append(polished(self.plant, self.window, point))
             if not self._gains(goal, self.best(goal), before):
                 break
         else:
             self.proven = False
         self.solves_left = others
-
-    def polished(self, point: Point) -> Point:
-        """Without the waits that the grid forced, and with the time that this frees put to use."""
-        plant, window, openings = self.plant, self.window, openings_of(self.plant, self.window)
-        plan = topped_up(plant, window, tightened(plant, window, point.plan, openings), openings)
-        return replace(point_of(plant, window, plan), bound=point.bound)
 
     def _add_instants(self, goal: Goal, first: int) -> Solves[None]:
         stale = 0
@@ -128,6 +122,13 @@ class Search:
 
     def choose(self, point: Point, blend: Goal | None = None, is_ideal: bool = False) -> Choice:
         return Choice(point, self.proven, blend, is_ideal, events=self.events)
+
+
+def polished(plant: Plant, window: Window, point: Point) -> Point:
+    """Without the waits that an adaptive grid forced, and with the time this frees put to use."""
+    openings = openings_of(plant, window)
+    plan = topped_up(plant, window, tightened(plant, window, point.plan, openings), openings)
+    return replace(point_of(plant, window, plan), bound=point.bound)
 
 
 def choose(search: Search) -> Solves[Choice]:
@@ -180,7 +181,7 @@ def _balanced(search: Search) -> Solves[Choice]:
     if goal.finished and not first.get("overdue"):
         goal = replace(goal, least_finished=first["finished"])
     point = yield from search.solve_once(goal)
-    search.known.append(search.polished(point))
+    search.known.append(polished(search.plant, search.window, point))
     bound = None if point.bound is None else goal.shown(point.bound)
     return replace(search.choose(search.best(goal), goal), bound=bound)
 

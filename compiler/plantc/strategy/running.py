@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import nullcontext
 from dataclasses import replace
 from math import inf
 from pathlib import Path
@@ -13,14 +13,14 @@ from plantc.files.manifest import ModelFile
 from plantc.schedule.storage import write_schedule
 from plantc.solvers.catalog import SOLVERS, Solver
 from plantc.solvers.embedded import Highs
-from plantc.strategy.attempts import with_highs, with_outside_solver, with_search
+from plantc.strategy.attempts import with_highs, with_outside_solver
 from plantc.strategy.bundling import Stored, build, write_job, write_result
+from plantc.strategy.improving import improve
 from plantc.strategy.job import Job
-from plantc.strategy.progress import Progress, reporter
+from plantc.strategy.problem import Problem
+from plantc.strategy.progress import Progress, Reporter, reporter
 from plantc.strategy.results import Finished
 from plantc.strategy.task import Point
-
-_SEARCH_SHARE = 0.6  # of the time of a `balanced` window; the rest is for its MILP
 
 
 def resumed(job: Job, folder: Path) -> Job:
@@ -45,53 +45,69 @@ def resumed(job: Job, folder: Path) -> Job:
     return replace(job, state=earlier.state)
 
 
-def run_job(
-    job: Job,
-    folder: Path,
-    model: ModelFile,
-    solver: Solver,
-    options: Mapping[str, str],
-    watch: Callable[[Progress], None] | None,
-) -> Finished:
-    limit = job.plant.solver.time_limit or inf
-    period, window_ends = -1, inf
-    with ExitStack() as stack:
-        highs = stack.enter_context(Highs(options)) if solver is SOLVERS["highs"] else None
-        try:
-            while True:
-                if job.plant.objective.preset:
-                    period, window_ends = job.state.period, time.monotonic() + limit
-                    job = job.prepared(effort=0)
-                    report = reporter(job.task, period, job.periods.count, watch)
-                    until = window_ends - (1 - _SEARCH_SHARE) * limit
-                    job, interrupted = with_search(job, until, report)
+class Runner:
+    """Solves a job's models one after another, each in its share of its window's time."""
+
+    def __init__(
+        self,
+        folder: Path,
+        model: ModelFile,
+        solver: Solver,
+        options: Mapping[str, str],
+        watch: Callable[[Progress], None] | None,
+    ) -> None:
+        self._folder, self._model, self._watch = folder, model, watch
+        self._solver, self._options = solver, options
+        self._period, self._window_ends = -1, inf
+
+    def run(self, job: Job) -> Finished:
+        with Highs(self._options) if self._solver is SOLVERS["highs"] else nullcontext() as highs:
+            try:
+                while True:
+                    solve = self._balance if job.plant.objective.preset else self._solve
+                    job, point, interrupted = solve(job, highs)
                     if interrupted:
-                        return _stopped(job, job.task.start, folder)
-                problem = build(job := job.prepared())
-                stored = Stored(folder, write_job(folder, job, problem, model)._manifest, job)
-                task, now = problem.task, time.monotonic()
-                if job.state.period != period or task.solves_left is None:
-                    period, window_ends = job.state.period, now + limit
-                deadline = now + (window_ends - now) / (task.solves_left or 1)
-                report = reporter(task, period, job.periods.count, watch)
-                if highs:
-                    point, interrupted = with_highs(highs, problem, deadline, report)
-                else:
-                    point, interrupted = with_outside_solver(
-                        solver, options, stored, deadline, report
-                    )
-                if interrupted:
-                    return _stopped(job, point, folder)
-                if isinstance(after := job.after(point), Finished):
-                    write_result(folder, stored.manifest, after)
-                    return after
-                job = after
-                stored.record(job)
-        except KeyboardInterrupt:
-            if not job.state.count:
-                raise  # nothing has been solved, so there is nothing to keep
-            job = job.prepared(effort=0)
-            return _stopped(job, replace(job.task.start, proven=False, bound=None), folder)
+                        return _stopped(job, point, self._folder)
+                    if isinstance(after := job.after(point), Finished):
+                        write_result(self._folder, self._stored.manifest, after)
+                        return after
+                    self._stored.record(job := after)
+            except KeyboardInterrupt:
+                if not job.state.count:
+                    raise  # nothing has been solved, so there is nothing to keep
+                job = job.prepared(effort=0)
+                return _stopped(
+                    job, replace(job.task.start, proven=False, bound=None), self._folder
+                )
+
+    def _solve(self, job: Job, highs: Highs | None) -> tuple[Job, Point, bool]:
+        problem = self._compile(job := job.prepared())
+        now, solves_left = time.monotonic(), problem.task.solves_left
+        if job.state.period != self._period or solves_left is None:
+            self._period = job.state.period
+            self._window_ends = now + (job.plant.solver.time_limit or inf)
+        deadline = now + (self._window_ends - now) / (solves_left or 1)
+        if highs:
+            return job, *with_highs(highs, problem, deadline, self._reporter(job))
+        return job, *self._outside(deadline)
+
+    def _balance(self, job: Job, highs: Highs | None) -> tuple[Job, Point, bool]:
+        began = time.monotonic()
+        job = job.prepared(effort=0)
+        return improve(job, self._compile, highs or self._outside, self._reporter(job), began)
+
+    def _compile(self, job: Job) -> Problem:
+        problem = build(job)
+        bundle = write_job(self._folder, job, problem, self._model)
+        self._stored = Stored(self._folder, bundle._manifest, job)
+        return problem
+
+    def _outside(self, deadline: float) -> tuple[Point, bool]:
+        report = self._reporter(self._stored.job)
+        return with_outside_solver(self._solver, self._options, self._stored, deadline, report)
+
+    def _reporter(self, job: Job) -> Reporter:
+        return reporter(job.task, job.state.period, job.periods.count, self._watch)
 
 
 def _stopped(job: Job, point: Point, folder: Path) -> Finished:

@@ -9,13 +9,16 @@ The wide integer columns, not the model's size, are what make it slow to solve. 
 
 import time
 from dataclasses import replace
+from itertools import count
 from math import inf
+from typing import cast
 
 import numpy as np
 
 from plantc.files.matrix import Matrix
 from plantc.schedule.codec import Values
 from plantc.solvers.embedded import Highs
+from plantc.strategy.neighbourhoods import NEIGHBOURHOODS
 from plantc.strategy.problem import Problem
 from plantc.strategy.progress import Reporter
 from plantc.strategy.task import Point
@@ -28,7 +31,7 @@ class StagedSolve:
 
     def __init__(self, highs: Highs, problem: Problem, deadline: float, report: Reporter) -> None:
         self._highs, self._problem, self._task = highs, problem, problem.task
-        self._deadline, self._report = deadline, report
+        self.deadline, self._report = deadline, report
         self._best = self._task.start
         self._bound: float | None = None
         self._closed = (
@@ -48,13 +51,29 @@ class StagedSolve:
         problem, gap = self._problem, self._task.plant.solver.gap
         if (problem.matrix.whole & problem.codec.loads).any():
             now = time.monotonic()
-            until = now + _FIRST_STAGE_SHARE * (self._deadline - now)
+            until = now + _FIRST_STAGE_SHARE * (self.deadline - now)
             # Part of the gap is kept back for what making the loads whole may lose.
             found = self._search("runs", problem.relaxed(), until, 0.9 * gap)
             if found is not None and not self.point.proven:
                 self.make_whole(found)
         if not self.point.proven:
-            self._search("full", problem.matrix, self._deadline, gap)
+            self._search("full", problem.matrix, self.deadline, gap)
+        return self.point
+
+    def run_nearby(self) -> Point:
+        """Search only near the best plan. That proves nothing, and gives no bound."""
+        problem = self._problem
+        for left, part in zip(count(len(NEIGHBOURHOODS), -1), NEIGHBOURHOODS):
+            now = time.monotonic()
+            if now < self.deadline and self._cost < inf and self._task.window.has_work:
+                values = cast(Values, problem.values_of(self._best.plan))
+                matrix = part(problem.relaxed(), problem.codec, values)
+                self._search(
+                    "nearby",
+                    matrix,
+                    now + (self.deadline - now) / left,
+                    0.1 * self._task.plant.solver.gap,
+                )
         return self.point
 
     def make_whole(self, relaxed: Values) -> Point:
@@ -66,7 +85,7 @@ class StagedSolve:
             np.where(kept, relaxed.round(), side) for side in (matrix.lower, matrix.upper)
         )
         fixed = replace(matrix, lower=lower, upper=upper)
-        self._search("loads", fixed, self._deadline, 0.1 * self._task.plant.solver.gap)
+        self._search("loads", fixed, self.deadline, 0.1 * self._task.plant.solver.gap)
         return self.point
 
     def _search(self, stage: str, matrix: Matrix, until: float, gap: float) -> Values | None:
@@ -76,19 +95,22 @@ class StagedSolve:
         if time.monotonic() >= until:
             return None
         found = start = None
+        is_whole_model = stage in ("runs", "full")
         if stage != "loads":
             is_first = self._best is self._task.start
             start = problem.start_values if is_first else problem.values_of(self._best.plan)
         threads, offset = self._task.plant.solver.threads, goal.constant / (goal.sign * goal.scale)
-        for news in self._highs.solve(matrix, start, until, gap, threads, offset):
+        for news in self._highs.solve(
+            matrix, start, until, gap, threads, offset, stage == "nearby"
+        ):
             if news.values is not None:
                 found = news.values
                 self._offer(found)
-            if stage != "loads" and news.bound is not None:
+            if is_whole_model and news.bound is not None:
                 bound = problem.sharpened(news.bound)
                 self._bound = bound if self._bound is None else max(self._bound, bound)
             self._report(stage, self._cost, self._bound)
-            if stage != "loads" and news.infeasible and self._cost == inf:
+            if is_whole_model and news.infeasible and self._cost == inf:
                 self._closed = True
             if stage == "full" and news.optimal:
                 # Decoding drops what a solver's tolerances let through, which may cost a little.

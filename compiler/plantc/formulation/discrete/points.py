@@ -13,8 +13,8 @@ from plantc.plant.schema import Horizon, Plant
 from plantc.plant.work import Plan, step_ticks
 
 # For each unit, beyond the plan's own starts. More points let a solver find more, more slowly.
-_MOST_EVENTS = 48
-_MOST_EVEN = 24
+_MOST_EVENTS, _MOST_EVEN = 48, 24
+_THINNER = 4  # for `balanced`, whose model has a column for each order
 
 
 def listed_grids(plant: Plant, window: Window, plan: Plan, literal: bool) -> ListedGrids:
@@ -25,7 +25,7 @@ def listed_grids(plant: Plant, window: Window, plan: Plan, literal: bool) -> Lis
     """
     openings = Openings.of(plant, window)
     starts, events = _moments(plant, window, plan)
-    points = []
+    points, thinner = [], _THINNER if plant.objective.preset else 1
     for number, ((name, unit), every) in enumerate(
         zip(plant.units.items(), spacings(plant), strict=True)
     ):
@@ -35,9 +35,10 @@ def listed_grids(plant: Plant, window: Window, plan: Plan, literal: bool) -> Lis
         else:
             grid = unit.grid or plant.horizon.grid
             every = spacing(grid if grid.spacing else Horizon.model_fields["grid"].default, unit)
-            every *= -((window.start - window.end) // (every * _MOST_EVEN))
+            every *= -((window.start - window.end) // (every * (_MOST_EVEN // thinner)))
             events[name] |= {down.end for down in downtimes(unit)}
-            wanted = _thinned(sorted(t for t in events[name] - starts[name] if t <= window.end))
+            wanted = sorted(t for t in events[name] - starts[name] if t <= window.end)
+            wanted = wanted[:: max(1, -(-len(wanted) * thinner // _MOST_EVENTS))]
             wanted += range(window.start, window.end, every)
             opened = {openings.next_tick(number, tick) for tick in wanted} | starts[name]
             times = np.array([tick for tick in opened if tick is not None], dtype=np.int64)
@@ -68,7 +69,3 @@ def _moments(
         for this_or_next in steps[step - 1 : step + 1]:
             events[this_or_next.unit].add(tick + times[recipe][step - 1])
     return starts, events
-
-
-def _thinned(times: list[int]) -> list[int]:
-    return times[:: max(1, -(-len(times) // _MOST_EVENTS))]
