@@ -12,6 +12,7 @@ from plantc.version import __version__
 if TYPE_CHECKING:
     from plantc.api.advancing import advance
     from plantc.api.compiling import compile
+    from plantc.api.generating import generate
     from plantc.api.reading import read
     from plantc.api.sizing import diff, stats
     from plantc.api.solving import installed_solvers, pareto, solve
@@ -39,6 +40,7 @@ __all__ = [
     "cancel",
     "compile",
     "diff",
+    "generate",
     "init",
     "installed_solvers",
     "load",
@@ -57,6 +59,7 @@ _HOMES = {
     for module, names in {
         "api.advancing": "advance",
         "api.compiling": "compile",
+        "api.generating": "generate",
         "api.reading": "read",
         "api.sizing": "diff stats",
         "api.solving": "installed_solvers pareto solve",

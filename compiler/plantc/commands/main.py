@@ -17,6 +17,7 @@ from plantc.commands.check import check
 from plantc.commands.cluster import cancel, status, submit
 from plantc.commands.compile import compile
 from plantc.commands.diff import diff
+from plantc.commands.generate import generate
 from plantc.commands.init import init
 from plantc.commands.output import tell
 from plantc.commands.read import read
@@ -28,7 +29,7 @@ from plantc.errors import PlantcError, PlantcWarning
 from plantc.version import __version__
 
 COMMANDS: dict[str, list[Any]] = {
-    "Plants": [init, check, advance],
+    "Plants": [init, check, advance, generate],
     "Schedules": [solve, pareto, verify],
     "Models": [compile, read, stats, diff, solvers],
     "Slurm": [submit, status, cancel],
