@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 THROUGHPUTS = ["count", "position", "position_squared", "share", "work"]
 MAKESPANS = ["waiting_steps", "open_steps", "waiting_quantity"]
+BY_FINISH = ["flow_time", "last_finish", "tardiness"]
 GRIDS = ["UD20", "UD30", "UD45", "NUD30", "NUD60"]
 
 
@@ -52,6 +53,44 @@ def plants(draw, tiny=False, continuous=None, objectives=THROUGHPUTS):
         "recipes": recipes,
         "orders": orders,
         "horizon": {"length": length, "grid": draw(st.sampled_from(GRIDS))},
-        "objective": {"throughput" if kind in THROUGHPUTS else "makespan": kind},
+        "objective": {"throughput" if kind in [*THROUGHPUTS, "early"] else "makespan": kind},
         "solver": {"gap": 0},
     }
+
+
+@st.composite
+def plants_with_rules(draw, tiny=False, objectives=None, deadlines=True):
+    """With any mix of the operating rules. Deadlines and `last_finish` may leave no schedule."""
+    by_finish = BY_FINISH if deadlines else ["flow_time", "tardiness"]
+    data = draw(plants(tiny, objectives=objectives or ["count", "early", "open_steps", *by_finish]))
+    data["start"] = "2027-01-04 06:00"
+    is_whole, sometimes = data["quantities"] == "integer", st.sampled_from([False, False, True])
+    spans = st.sampled_from([("06:00", "06:25"), ("06:10", "06:45"), ("06:40", "06:05")])
+
+    def shifts():
+        return [{"from": a, "to": b} for a, b in draw(st.lists(spans, min_size=1, max_size=2))]
+
+    if draw(sometimes):
+        data["facility"]["shifts"] = shifts()
+    for unit in data["facility"]["units"].values():
+        if draw(sometimes):
+            unit["shifts"] = shifts()
+        if draw(st.booleans()):
+            unit["down"] = [
+                {"from": begin, "to": begin + draw(st.sampled_from([5, 25, 60]))}
+                | ({"machines": 1} if draw(st.booleans()) else {})
+                for begin in draw(st.lists(st.sampled_from([0, 15, 35, 70]), max_size=3))
+            ]
+        for name, time in unit["modes"].items():
+            if draw(st.booleans()):
+                capacity = draw(st.integers(1, 3 if tiny else 6))
+                least = draw(st.integers(0, capacity)) * (1 if is_whole else 0.7)
+                unit["modes"][name] = {"time": time, "capacity": capacity, "min_load": least}
+    for order in data["orders"]:
+        if draw(st.booleans()):
+            order["due"] = draw(st.sampled_from([-10, 30, 55, 100]))
+        if deadlines and draw(sometimes):
+            order["deadline"] = order["release"] + draw(st.sampled_from([60, 100, 170, 300]))
+    if data["objective"].get("makespan") == "last_finish":
+        data["horizon"]["length"] *= 2 if tiny else 4
+    return data

@@ -207,3 +207,72 @@ def test_one_item_in_a_million_counts():
     data = plant(units, {"a": ["oven:long"], "b": ["oven:short"]}, orders, grid="UD10")
     schedule = plantc.solve(data | {"objective": {"makespan": "waiting_steps"}})
     assert (schedule.status, schedule.objective) == ("optimal", 100)
+
+
+def oven(**keys):
+    return {"oven": {"capacity": 5, "time": 30} | keys}
+
+
+def test_min_load_leaves_too_few_items_waiting(optimum):
+    # 7 items make no two runs of at least 4.
+    assert optimum(plant(oven(min_load=4), orders=[{"quantity": 7}])) == 5
+
+
+def test_min_load_shares_items_between_machines(optimum):
+    # Only 3 + 4 will do, where filling the first machine would leave 2. The one point is 0.
+    units = oven(machines=2, min_load=3, down=[{"from": 30, "to": 99}])
+    assert optimum(plant(units, orders=[{"quantity": 7}])) == 7
+
+
+def test_a_mode_has_its_own_capacity_and_minimum(optimum):
+    # Three runs: two of 2 in the small mode, and one of the 3, which its own minimum allows.
+    modes = {
+        "small": {"time": 30, "capacity": 2, "min_load": 0},
+        "large": {"time": 30, "min_load": 3},
+    }
+    units = {"oven": {"capacity": 5, "min_load": 5, "modes": modes}}
+    recipes = {"a": ["oven:small"], "b": ["oven:large"]}
+    assert optimum(plant(units, recipes, [{"quantity": 20}, {"recipe": "b", "quantity": 3}])) == 7
+
+
+def test_shift_holds_its_beginning_but_not_its_end(optimum):
+    # Of the points 06:00, 06:30, 07:00 and 07:30, only the second and third are in shift.
+    data = plant(orders=[{"quantity": 99}], length=90, start="2027-01-04 06:00")
+    data["facility"]["shifts"] = [{"days": "mon-fri", "from": "06:30", "to": "07:30"}]
+    assert optimum(data) == 10
+    assert optimum(data | {"start": "2027-01-09 06:00"}) == 0  # a Saturday
+    data["facility"]["units"]["oven"]["shifts"] = []
+    assert optimum(data) == 20
+
+
+def test_shift_through_the_night_that_the_clocks_go_forward(optimum):
+    # From 22:00 to 06:00 is seven hours that night, so there are seven hourly runs.
+    shifts = [{"days": "sat", "from": "22:00", "to": "06:00"}]
+    clock = {"start": "2027-03-27 20:00", "timezone": "Europe/Berlin"}
+    assert (
+        optimum(plant(oven(shifts=shifts), None, [{"quantity": 99}], "12h", "UD60", **clock)) == 35
+    )
+
+
+def test_down_between_two_points_stops_the_run_that_would_span_it(optimum):
+    # The run at 30 would be on from 40 to 45. Those at 0 and 60 are left.
+    assert optimum(plant(oven(down=[{"from": 40, "to": 45}]), orders=[{"quantity": 99}])) == 10
+
+
+def test_down_takes_only_its_machines(optimum):
+    # Two machines at three points, less one at 0 and one at 30.
+    units = oven(machines=2, down=[{"from": 0, "to": 60, "machines": 1}])
+    assert optimum(plant(units, orders=[{"quantity": 99}])) == 20
+
+
+def test_deadline_puts_a_poor_order_first(optimum):
+    # The one item must have the run at 0, in its own mode. That leaves two runs of 5.
+    units = {"oven": {"capacity": 5, "modes": {"a": 30, "b": 30}}}
+    orders = [{"quantity": 99}, {"recipe": "b", "quantity": 1, "deadline": 30}]
+    assert optimum(plant(units, {"a": ["oven:a"], "b": ["oven:b"]}, orders)) == 11
+
+
+def test_deadline_keeps_like_orders_out_of_one_pool(optimum):
+    data = plant(orders=[{"quantity": 10}, {"quantity": 5, "deadline": 30}])
+    assert optimum(data) == 15
+    assert loads_of(plantc.solve(data))[0] == (0, "o2", 1, 5)

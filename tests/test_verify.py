@@ -85,6 +85,51 @@ def test_each_breach_is_caught_by_its_own_rule(rule, at, change, also):
     assert broken_rules(PLANT, runs) == {rule} | also
 
 
+def oven_with(**keys):
+    units = PLANT["facility"]["units"]
+    return {"facility": {"units": units | {"oven": units["oven"] | keys}}}
+
+
+def second_order_with(**keys):
+    return {"orders": [PLANT["orders"][0], PLANT["orders"][1] | keys]}
+
+
+MONDAY = {"start": "2027-01-04 06:00"}
+# The rule, a plant that the runs only just keep to, and one that they only just break.
+OPERATING_RULES = [
+    ("shift", *(MONDAY | oven_with(shifts=[{"to": to}]) for to in ["06:08", "06:07"])),
+    ("shift", *(MONDAY | oven_with(shifts=[{"days": days}]) for days in ["sat-mon", "tue-sun"])),
+    ("down", *(oven_with(down=[{"from": t, "to": 50}]) for t in [37, 36])),
+    ("down", *(oven_with(down=[{"from": t, "to": 50, "machines": 1}]) for t in [30, 29])),
+    ("down", *(oven_with(down=[{"from": t, "to": 50, "machines": 1}] * 2) for t in [37, 36])),
+    ("min_load", oven_with(min_load=1), oven_with(min_load=2)),
+    ("capacity", *(oven_with(modes={"bake": {"time": 30, "capacity": c}}) for c in [5, 4])),
+    ("deadline", second_order_with(deadline=30), second_order_with(deadline=29)),
+    # One of the seven has not been baked when the horizon ends at 60, and needs 40 more.
+    (
+        "deadline",
+        *(
+            {"orders": [PLANT["orders"][0] | {"deadline": t}, PLANT["orders"][1]]}
+            for t in [100, 99]
+        ),
+    ),
+]
+
+
+@pytest.mark.parametrize(("rule", "kept", "broken"), OPERATING_RULES)
+def test_each_operating_rule_is_held_to_the_minute(rule, kept, broken):
+    assert broken_rules(PLANT | kept, RUNS) == set()
+    assert broken_rules(PLANT | broken, RUNS) == {rule}
+
+
+def test_one_machine_is_down_for_the_whole_of_a_downtime():
+    # Never more than one run at a time, but neither machine is idle from 0 to 60.
+    runs = [RUNS[0], run("oven", 2, "bake", 30, 60, ("o1", 1, 1))]
+    data = PLANT | oven_with(down=[{"from": 0, "to": 60, "machines": 1}])
+    assert broken_rules(data, runs) == {"down"}
+    assert broken_rules(data, [runs[0], runs[1] | {"machine": 1}]) == set()
+
+
 def breach(rule, data, runs, at):
     """Break `rule` at run `at`, in the schedule or by tightening the plant."""
     run = runs[at]
@@ -121,6 +166,14 @@ def breach(rule, data, runs, at):
             order["release"] = run["start"] + 0.01
         case "quantity":
             runs.append(run | loads((order["id"], order["step"], order["quantity"])))
+        case "shift":
+            data["start"], unit["shifts"] = "2027-01-04 06:00", [{"days": "tue"}]
+        case "down":
+            unit["down"] = [{"from": run["end"] - 0.01, "to": run["end"]}]
+        case "min_load":
+            unit["min_load"] = unit["capacity"] = unit["capacity"] + 1
+        case "deadline":
+            order["deadline"] = run["end"] - 0.01
         case "sequence":
             steps.insert(order["step"] - 1, steps[0])
             for other in (load for run in runs for load in run["loads"]):
@@ -140,7 +193,7 @@ def test_any_schedule_with_one_rule_broken_is_rejected(data, choice):
 
 
 def test_every_rule_has_a_breach():
-    assert {rule.__name__ for rule in RULES} == {rule for rule, *_ in BREACHES}
+    assert {rule.__name__ for rule in RULES} == {rule for rule, *_ in BREACHES + OPERATING_RULES}
 
 
 def test_the_command_lists_every_broken_rule(cli):

@@ -54,13 +54,13 @@ class Dispatched:
 
 
 def by_rule(
-    plant: Plant, only: Rule | None = None, most: int = MOST_STARTS
+    plant: Plant, only: Rule | None = None, most: int | None = None
 ) -> Iterator[Dispatched]:
     window = whole_window(plant)
     floor = Floor(plant, window, Openings.of(plant, window))
     for rule, policy in policies(floor, only):
-        yield Dispatched(plant, rule, floor.plan(simulate(floor, policy, most)))
+        yield Dispatched(plant, rule, floor.plan(simulate(floor, policy, most or MOST_STARTS)))
 
 
-def best_rule(plant: Plant, only: Rule | None = None, most: int = MOST_STARTS) -> Dispatched:
+def best_rule(plant: Plant, only: Rule | None = None, most: int | None = None) -> Dispatched:
     return min(by_rule(plant, only, most), key=Dispatched.standing)

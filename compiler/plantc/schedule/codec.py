@@ -94,10 +94,9 @@ class Codec:
         plan: Plan = []
         for (tick, unit, mode), together in groupby(sorted(starts), key=lambda start: start[:3]):
             left, limits = room[tick, unit, mode], plant.units[unit].mode_limits[mode]
-            wanted = {
-                (pool, step): int(value + 1e-4) if plant.quantities == "integer" else value
-                for *_, pool, step, value in together
-            }
+            wanted: dict[Queue, float] = defaultdict(int)
+            for *_, pool, step, value in together:  # several instants may be at one time
+                wanted[pool, step] += int(value + 1e-4) if plant.quantities == "integer" else value
             if limits.min_load:
                 there = {queue: stock.amount(queue, tick) for queue in wanted}
                 wanted, left = _at_least_the_minimum(wanted, there, left, limits, error)

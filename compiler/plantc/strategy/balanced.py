@@ -18,8 +18,7 @@ from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.schema import Plant
 from plantc.plant.work import Periods, Plan
 
-# These were chosen on the two fabs and the laboratory, and none is delicate: halving one moves the
-# average makespan by less than it differs from one demand to another.
+# Chosen by trials on the two fabs and the laboratory. benchmarks/ablation.py uses other demands.
 _WAYS_AHEAD = 2
 _MOST_PERIODS_AHEAD = 14
 _EARLY_WEIGHT = 1.0  # against flow time

@@ -1,0 +1,158 @@
+"""Why there is no schedule, deadlines across windows, and what `check` warns of."""
+
+from pathlib import Path
+
+import pytest
+from helpers import highs_solution, loads_of, plant, program, save
+
+import plantc
+
+SINGLE = {"oven": {"capacity": 1, "time": 30}}
+
+
+def why(data, **settings):
+    with pytest.raises(plantc.NoScheduleError) as caught:
+        plantc.solve(data, **settings)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize("solver", ["highs", "dispatch"])
+@pytest.mark.parametrize(
+    ("oven", "order", "words"),
+    [
+        ({}, {"release": 25}, "earliest finish is minute 55 (2027-01-04 06:55)"),
+        ({}, {"quantity": 3}, "it needs 3 runs in a row on 'oven'"),
+        ({"down": [{"from": 20, "to": 40}]}, {}, "must wait for 'oven' until minute 40"),
+        ({"shifts": [{"from": "06:45", "to": "12:00"}]}, {}, "earliest finish is minute 75"),
+        ({"capacity": 2, "min_load": 2}, {}, "too few items for the minimum load of 'oven'"),
+        ({}, {"release": 70}, "cannot before minute 100"),
+    ],
+)
+def test_an_order_that_is_late_even_alone(oven, order, words, solver):
+    units, orders = {"oven": SINGLE["oven"] | oven}, [{"quantity": 1, "deadline": 50} | order]
+    message = why(plant(units, orders=orders, start="2027-01-04 06:00"), solver=solver)
+    assert "Order 'o1' must finish by its deadline, minute 50" in message
+    assert words in message
+
+
+def test_the_unit_in_the_way(cli):
+    orders = [{"quantity": 1, "deadline": 50}] * 2
+    ran = cli("compile", save(plant(SINGLE, orders=orders)))
+    assert ran.code == 3
+    assert "Unit 'oven' is in the way. For orders 'o1', 'o2'" in ran.err
+    assert "60 machine-minutes between minute 0 and minute 50; it has 50" in ran.err
+
+
+def test_the_grid_in_the_way():
+    message = why(plant(orders=[{"quantity": 1, "release": 5, "deadline": 40}]))
+    assert "earliest finish is minute 60" in message
+    assert "The grid is in the way" in message
+
+
+def clash():
+    """The oven has time for both, but the second must have it from 10 to 40, mid-way."""
+    orders = [{"quantity": 1, "deadline": 60}, {"quantity": 1, "release": 10, "deadline": 40}]
+    return plant(SINGLE, orders=orders, grid="UD10")
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+def test_a_clash_that_only_a_solver_proves(solver):
+    if solver == "cbc":
+        program("cbc")
+    message = why(clash(), solver=solver)
+    assert "infeasible on this grid" in message
+    assert "waits longest for unit 'oven', which order" in message
+
+
+def test_reading_an_infeasible_solution_explains_it_and_keeps_the_earlier_schedule(cli):
+    plantc.solve(plant(), "out")
+    before = Path("out/schedule.json").read_bytes()
+    bundle = plantc.compile(clash(), "out")
+    assert not Path("out/start.mst").exists()
+    ran = cli("read", "out", highs_solution(bundle))
+    assert (ran.code, "must finish by its deadline" in ran.err) == (3, True)
+    assert Path("out/schedule.json").read_bytes() == before
+
+
+def test_the_solver_finds_what_no_rule_does():
+    # Every rule starts the first order at 0. The oven must stand idle for the second.
+    data = clash()
+    data["orders"][0]["deadline"] = 70
+    assert "One may exist" in why(data, solver="dispatch")
+    schedule = plantc.solve(data)
+    assert [load[:2] for load in loads_of(schedule)] == [(10, "o2"), (40, "o1")]
+    assert schedule.best_rule.meets_deadlines is False
+
+
+def test_a_window_keeps_a_later_deadline_in_reach():
+    # The second order needs four of the five runs to 150, though each window would rather not.
+    units = {"oven": {"capacity": 5, "modes": {"a": 30, "b": {"time": 30, "capacity": 1}}}}
+    orders = [{"quantity": 99}, {"recipe": "b", "quantity": 4, "deadline": 150}]
+    data = plant(units, {"a": ["oven:a"], "b": ["oven:b"]}, orders, rolling={"periods": 3})
+    with pytest.warns(plantc.PlantcWarning, match="keep a later deadline in reach"):
+        schedule = plantc.solve(data)
+    assert max(time for time, order, *_ in loads_of(schedule) if order == "o2") <= 120
+
+
+@pytest.mark.parametrize("solver", ["highs", "dispatch"])
+def test_all_periods_end_when_too_few_items_are_left(solver):
+    units = {"oven": {"capacity": 5, "min_load": 4, "time": 30}}
+    data = plant(units, orders=[{"quantity": 7}], rolling={"periods": "all"})
+    with pytest.warns(plantc.PlantcWarning, match="of order 'o1' cannot begin step 1 on 'oven'"):
+        assert plantc.solve(data, solver=solver).kpis.throughput in (4, 5)
+
+
+def test_all_periods_go_on_through_a_weekend():
+    data = plant(length="1d", grid="UD60", rolling={"periods": "all"}, start="2027-01-09 00:00")
+    data["facility"]["shifts"] = [{"days": "mon", "from": "06:00", "to": "07:00"}]
+    assert [run.start_clock for run in plantc.solve(data).runs] == ["2027-01-11 06:00"]
+
+
+def test_advance_moves_dates_and_downtime():
+    down = [{"from": 0, "to": 10}, {"from": 15, "to": 50, "machines": 1}, {"from": 90, "to": 95}]
+    orders = [{"quantity": 99, "due": 5, "deadline": "9h"}]
+    data = plant({"oven": {"machines": 2, "capacity": 5, "time": 30, "down": down}}, orders=orders)
+    after = plantc.advance(data, plantc.solve(data), 20)
+    assert (after.orders[0].due, after.orders[0].deadline) == (-15, 520)
+    assert [(d.begin, d.end, d.machines) for d in after.units["oven"].down] == [
+        (0, 30, 1),
+        (70, 75, None),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("oven", "words"),
+    [
+        ({"min_load": 6}, "more than the capacity"),
+        ({"min_load": 1.5}, "not whole"),
+        ({"down": [{"from": 9, "to": 9}]}, "not after 'from'"),
+        ({"down": [{"from": 0, "to": 9, "machines": 2}]}, "how many are down, not which"),
+        ({"down": [{"form": 0, "to": 9}]}, "Did you mean 'from'?"),
+        ({"shifts": [{"days": "mon"}]}, "Add 'start'"),
+        ({"shifts": [{"days": "m-f"}]}, "not a set of days"),
+        ({"shifts": [{"from": 6}]}, "not a time of day"),
+    ],
+)
+def test_a_rule_that_makes_no_sense_is_refused(oven, words):
+    with pytest.raises(plantc.PlantError) as caught:
+        plantc.load(plant({"oven": {"capacity": 5, "time": 30} | oven}))
+    assert words in str(caught.value)
+
+
+def test_check_warns_of_likely_mistakes(cli):
+    units = {
+        "oven": {"capacity": 9, "min_load": 8, "modes": {"a": 60, "b": 61}},
+        "spare": {"capacity": 1, "time": 30},
+    }
+    orders = [{"quantity": 5, "due": 59}, {"quantity": 1, "release": 60}]
+    ran = cli("check", save(plant(units, {"r": ["oven:a"]}, orders, grid="NUD60")))
+    assert ran.code == 0
+    for words in [
+        "facility.units.spare: no recipe uses this unit",
+        "all the orders together bring 6",
+        "force a grid step of 1 min",
+        "orders[1].release: order 'o2' is released at minute 60",
+        "order 'o1' cannot finish before minute 60",
+    ]:
+        assert words in ran.err
+    assert cli("check", save(plant())).err == ""

@@ -1,0 +1,142 @@
+"""What holds for any plant with operating rules, whichever way its schedule is made."""
+
+import contextlib
+import warnings
+from pathlib import Path
+
+import highspy
+import numpy as np
+import pytest
+from brute_force import optimum
+from helpers import by_hand, highs_solution, highs_with, loads_of
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from random_plants import plants_with_rules
+
+import plantc
+from plantc.dispatch.baseline import by_rule
+from plantc.schedule.assembly import make_runs
+from plantc.schedule.verification import violations
+
+ROLLING = st.sampled_from(
+    [{"periods": 3}, {"periods": 2, "every": 200}, {"periods": 3, "every": 40}]
+)
+
+
+def solved(data, *out, **settings):
+    """None if there is no schedule."""
+    with contextlib.suppress(plantc.NoScheduleError), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Period . follows a simple rule")
+        return plantc.solve(data, *out, **settings)
+
+
+def rolled(data, rolling):
+    assume(data["objective"].get("makespan") != "last_finish")
+    return data | {"rolling": rolling}
+
+
+@given(plants_with_rules(tiny=True))
+def test_the_optimum_is_that_of_brute_force(data):
+    schedule, expected = solved(data), optimum(data)
+    assert (schedule and schedule.objective) == pytest.approx(expected, abs=1e-5)
+
+
+@given(plants_with_rules())
+def test_reduced_and_literal_optima_agree(data):
+    schedule = solved(data, "out")
+    try:
+        highs = highs_with(plantc.compile(data, "literal", literal=True).model_file)
+    except plantc.NoScheduleError:
+        assert schedule is None
+        return
+    highs.run()
+    if schedule is None:
+        assert highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+        return
+    assert schedule.status == "optimal"
+    assert schedule.objective == pytest.approx(abs(highs.getObjectiveValue()), abs=2e-3)
+    assert plantc.verify(data, "out/schedule.csv") == []
+
+
+@given(
+    plants_with_rules(deadlines=False),
+    st.booleans(),
+    st.sampled_from([None, "adaptive", "balanced"]),
+)
+def test_the_start_file_is_a_solution_of_the_model(data, literal, variant):
+    if variant == "adaptive":
+        data["horizon"]["grid"] = variant
+    elif variant:
+        data["objective"] = variant
+    bundle = plantc.compile(data, literal=literal)
+    highs = highs_with(bundle.model_file)
+    (_, stated), *lines = map(str.split, Path(bundle.folder, "start.mst").read_text().splitlines())
+    values, model = np.array([float(value) for _, value in lines]), highs.getLp()
+    assert np.all(
+        (values >= np.array(model.col_lower_)) & (values <= np.add(model.col_upper_, 1e-7))
+    )
+    highs.changeColsBounds(len(values), np.arange(len(values)), values, values)
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    assert highs.getObjectiveValue() == pytest.approx(float(stated), abs=1e-5)
+
+
+@given(plants_with_rules(deadlines=False), st.one_of(st.none(), ROLLING))
+def test_every_rule_keeps_the_plants_rules(data, rolling):
+    plant = plantc.load(data | {"rolling": rolling})
+    for dispatched in by_rule(plant):
+        assert violations(plant, make_runs(plant, dispatched.plan)) == []
+
+
+@given(plants_with_rules(deadlines=False, objectives=["count", "early"]))
+def test_tightening_verifies_and_delays_nothing(data):
+    bundle = plantc.compile(data)
+    solution = highs_solution(bundle)
+    loose, tight = (plantc.read(bundle, solution, tighten=tighten) for tighten in [False, True])
+    assert plantc.verify(data, tight) == []
+
+    def begun(schedule, by, *stage):
+        return sum(q for t, *where, q in loads_of(schedule) if t <= by and tuple(where) == stage)
+
+    for time, *stage, _ in loads_of(loose):
+        assert begun(tight, time, *stage) >= begun(loose, time, *stage) - 1e-6
+    assert tight.kpis.throughput == pytest.approx(loose.kpis.throughput)
+
+
+@given(plants_with_rules(), ROLLING, st.booleans())
+def test_a_rolling_schedule_verifies(data, rolling, tighten):
+    if schedule := solved(data := rolled(data, rolling), tighten=tighten):
+        assert plantc.verify(data, schedule) == []
+
+
+@given(plants_with_rules(deadlines=False), st.one_of(st.none(), ROLLING))
+def test_balanced_verifies_and_in_one_window_finishes_no_less_than_any_rule(data, rolling):
+    data |= {"objective": "balanced", "rolling": rolling}
+    schedule = plantc.solve(data, time_limit=0.3)
+    assert plantc.verify(data, schedule) == []
+    assert rolling or schedule.kpis.throughput >= schedule.best_rule.kpis.throughput - 1e-4
+
+
+@given(plants_with_rules(tiny=True, deadlines=False, objectives=["early", "flow_time"]))
+def test_an_adaptive_grid_by_hand_is_no_worse_than_the_best_rule(data):
+    data["horizon"]["grid"] = "adaptive"
+    for unit in data["facility"]["units"].values():
+        del unit["grid"]
+    schedule, _ = by_hand(plantc.compile(data), highs_solution)
+    [(side, value)] = schedule.objectives.items()
+    gain = value - schedule.best_rule.objectives[side]
+    assert gain * (1 if side == "throughput" else -1) >= -1e-6
+
+
+@given(plants_with_rules(deadlines=False), st.sampled_from([10, 35, 60]))
+def test_the_rest_of_a_schedule_keeps_the_rules_of_the_advanced_plant(data, now):
+    schedule = plantc.solve(data, solver="dispatch")
+    assume(now < data["horizon"]["length"])
+    tomorrow = plantc.advance(data, schedule, now)
+    rest = [
+        run.model_copy(update={"start": run.start - now, "end": run.end - now})
+        for run in schedule.runs
+        if run.start >= now
+    ]
+    assert violations(tomorrow, rest) == []
+    plantc.solve(tomorrow, solver="dispatch")
