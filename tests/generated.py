@@ -20,6 +20,7 @@ SECTIONS = {
     "Objective": "`objective`",
     "Rolling": "`rolling`",
     "SolverSettings": "`solver`",
+    "Source": "A part in another file, in the long form",
 }
 
 

@@ -105,10 +105,31 @@ def test_byte_order_marks_and_windows_line_ends(encoding):
     assert plantc.load("plant.yaml") == expected
 
 
-def test_a_code_page_is_not_guessed():
-    Path("plant.yaml").write_bytes(GOOD.replace("dryer", "Öfen").encode("cp1252"))
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_without_a_mark(encoding):
+    Path("plant.yaml").write_bytes(GOOD.replace("dryer", "炉一").encode(encoding))
+    assert list(plantc.load("plant.yaml").units) == ["炉一", "furnace"]
+
+
+def test_the_western_code_page_is_read_with_a_warning():
+    Path("plant.yaml").write_bytes(GOOD.replace("dryer", "Größe").encode("cp1252"))
+    with pytest.warns(plantc.PlantcWarning, match="plant.yaml:3: .* Windows-1252: 'Größe'"):
+        assert "Größe" in plantc.load("plant.yaml").units
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("печь", "cp1251"), ("干燥机", "gbk"), ("Łódź", "cp1250")]
+)
+def test_another_code_page_is_not_guessed_but_does_no_harm_in_a_comment(name, encoding):
+    Path("plant.yaml").write_bytes(GOOD.replace("dryer", name).encode(encoding))
     with pytest.raises(plantc.InputError, match=r"plant.yaml:3: .* Save the file as UTF-8"):
         plantc.load("plant.yaml")
+    Path("plant.yaml").write_bytes(f"# {name}\n{GOOD}".encode(encoding))
+    assert plantc.load("plant.yaml") == load()
+
+
+def test_no_break_spaces_in_the_layout():
+    assert load(GOOD.replace("  length: ", "\xa0\xa0length:\xa0")) == load()
 
 
 @pytest.mark.parametrize(

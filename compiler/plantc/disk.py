@@ -12,6 +12,8 @@ from plantc.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+_PIECE = 2**20
+
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -21,24 +23,47 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int | None = None) -> bytes:
+    """The file, unless it has more than `most` bytes."""
     try:
-        return path.read_bytes()
+        if most is None:
+            return path.read_bytes()
+        pieces: list[bytes] = []
+        size = path.stat().st_size
+        with path.open("rb") as file:
+            # A pipe or a device does not tell its size, so it is counted as it comes.
+            while size <= most and (piece := file.read(_PIECE)):
+                pieces.append(piece)
+                size = max(size, (len(pieces) - 1) * _PIECE + len(piece))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if size > most:
+        raise InputError(f"{path}: it is larger than the limit of {most // 10**6:,} MB.")
+    return b"".join(pieces)
 
 
 def read_text(path: Path) -> str:
     return decode_text(read_bytes(path), path)
 
 
-def decode_text(data: bytes, path: Path) -> str:
-    """UTF-8, or what a byte-order mark says. A code page is never guessed."""
-    encoding = next((e for mark, e in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), "utf-8")
+def unicode_encoding(data: bytes) -> str:
+    """What a byte-order mark says, or the zeros of UTF-16 without one, or else UTF-8."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    for encoding, high_bytes in [("utf-16-le", data[1:4096:2]), ("utf-16-be", data[:4096:2])]:
+        if high_bytes.count(0) > max(len(high_bytes) / 4, 0.9 * data.count(0, 0, 4096)):
+            return encoding
+    return "utf-8"
+
+
+def decode_text(data: bytes, path: Path, encoding: str | None = None) -> str:
+    """Unicode, unless an `encoding` is given. A code page is never guessed here."""
+    encoding = encoding or unicode_encoding(data)
     try:
         return data.decode(encoding).removeprefix("\ufeff")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
             f"{path}:{line}: this is not {encoding.upper()} text. Save the file as UTF-8."
         ) from None

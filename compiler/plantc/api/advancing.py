@@ -2,7 +2,7 @@
 
 import os
 import re
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,9 @@ from plantc.api.arguments import PlantLike, as_plant, checked
 from plantc.api.verifying import valid_runs
 from plantc.disk import PathLike, writing_together
 from plantc.errors import InputError
-from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, parse_duration, ticks
+from plantc.plant.clock_times import tick_of
+from plantc.plant.dates import is_date
+from plantc.plant.durations import parse_duration, ticks
 from plantc.plant.loading import restore
 from plantc.plant.schema import Plant
 from plantc.plant.values import read_clock_time
@@ -60,19 +62,12 @@ def refuse_to_replace(source: object, out: PathLike | None) -> None:
 
 
 def _tick_of(plant: Plant, value: Any) -> int:
-    if not re.match(r"\s*\d{4}-", str(value)):
-        return ticks(parse_duration(str(value)))
-    if plant.start is None:
-        raise ValueError(
-            "the plant has no 'start', so a clock time means nothing. Give a duration."
-        )
-    moment = read_clock_time(value)
-    if moment.tzinfo and not plant.start.tzinfo:
-        raise ValueError("the plant's 'start' has no offset from UTC. Give this time without one.")
-    tick = (
-        moment.replace(tzinfo=moment.tzinfo or plant.start.tzinfo) - plant.start
-    ) // timedelta.resolution
-    if not 0 <= tick <= LONGEST * TICKS_PER_MINUTE:
+    text = str(value)
+    if re.match(r"\s*\d{4}-W", text):  # an ISO week date
+        text = str(read_clock_time(text))
+    if not is_date(text):
+        return ticks(parse_duration(text))
+    if (tick := tick_of(text, plant.clock)) < 0:
         raise ValueError(f"{value} is not within the plant's time, which starts at {plant.start}.")
     return tick
 

@@ -9,6 +9,7 @@ class Clock:
 
     def __init__(self, start: datetime, timezone: str | None) -> None:
         self.zone: tzinfo | None = ZoneInfo(timezone) if timezone else start.tzinfo
+        self.year = start.year
         self._zero = self._in_utc(start)
 
     def _in_utc(self, moment: datetime) -> datetime:

@@ -1,5 +1,6 @@
 """Problems in a plant file, each with its place."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,6 +9,8 @@ from plantc.errors import InputError
 
 KeyPath = tuple[str | int, ...]
 
+_SHOWN_FOR_A_COLUMN = 20
+
 
 class Place(NamedTuple):
     """Lines and columns count from 1. They are 0 where the source is not a file."""
@@ -15,9 +18,19 @@ class Place(NamedTuple):
     source: str
     line: int = 0
     column: int = 0
+    heading: str | None = None  # in a table: that of the column, or empty for a whole row
 
     def __str__(self) -> str:
+        if self.heading is not None:
+            column = f", column {column_letters(self.column)} ({self.heading})"
+            return f"{self.source}, row {self.line}{column if self.column else ''}"
         return f"{self.source}:{self.line}:{self.column}" if self.line else self.source
+
+
+def column_letters(number: int) -> str:
+    """A column as a spreadsheet names it: 1 is A, and 27 is AA."""
+    before, last = divmod(number - 1, 26)
+    return column_letters(before) + chr(ord("A") + last) if number else ""
 
 
 class Finding(NamedTuple):
@@ -42,11 +55,26 @@ class PlantError(InputError):
     """Everything that is wrong with a plant, in the order of the file."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = tuple(sorted(dict.fromkeys(problems), key=lambda problem: problem.place))
+        self.problems = tuple(
+            sorted(dict.fromkeys(problems), key=lambda problem: problem.place[:3])
+        )
         super().__init__(self.problems)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        # One slip in an export repeats in every row, and would push all else off the screen.
+        seen: Counter[tuple[str, str]] = Counter()
+        lines = []
+        for problem in self.problems:
+            if (heading := problem.place.heading) is not None:
+                seen[column := (problem.place.source, heading)] += 1
+                if seen[column] > _SHOWN_FOR_A_COLUMN:
+                    continue
+            lines.append(str(problem))
+        for (source, heading), count in seen.items():
+            if (more := count - _SHOWN_FOR_A_COLUMN) > 0:
+                where = f"column {heading}" if heading else "other rows"
+                lines.append(f"{source}: and {more:,} more in {where}.")
+        return "\n".join(lines)
 
 
 def format_path(path: KeyPath) -> str:

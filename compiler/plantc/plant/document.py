@@ -5,7 +5,9 @@ a number or a duration, so each reaches it as typed.
 """
 
 from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import yaml
 
@@ -13,8 +15,10 @@ from plantc.plant.diagnostics import KeyPath, Place, PlantError, Problem
 
 DEEPEST = 100
 MOST_VALUES = 20_000_000  # counting an alias as all that it stands for
+# Beyond a million values, aliases may make a file only this many times larger than it is written.
+MOST_GROWTH = 100
 
-_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _SYNTAX_MENDS = {
     "cannot start any token": "Indent with spaces, not tabs; quote text that begins with a sign.",
     "tab character": "Indent with spaces, not tabs.",
@@ -43,11 +47,14 @@ class Table(dict[str, Any]):
         self.key_places[key] = key_place
         self.places[key] = place
 
+    def place(self, key: str, of_key: bool = False) -> Place:
+        return (self.key_places if of_key else self.places)[key]
+
     def take_from(self, other: "Table") -> None:
         """Add the entries of `other` that this table lacks."""
         for key, value in other.items():
             if key not in self:
-                self.put(key, value, other.key_places[key], other.places[key])
+                self.put(key, value, other.place(key, of_key=True), other.place(key))
 
 
 class Items(list[Any]):
@@ -98,6 +105,10 @@ def from_python(data: Any, place: Place, depth: int = 0) -> Any:
         for value in data:
             items.add(from_python(value, place, depth + 1), place)
         return items
+    if isinstance(data, datetime) and isinstance(data.tzinfo, ZoneInfo) and data.tzinfo.key:
+        return f"{data} {data.tzinfo.key}"  # an offset alone would not follow daylight saving
+    if isinstance(data, timedelta) and data.days:
+        return f"{data.total_seconds():f}s"
     return Null() if data is None else str(data)
 
 
@@ -107,7 +118,7 @@ def locate(tree: Any, path: KeyPath, about_key: bool, top: Place) -> Place:
     for depth, key in enumerate(path, 1):
         if isinstance(tree, Table) and isinstance(key, str) and key in tree:
             at_value = depth == len(path) and not about_key and isinstance(tree[key], str)
-            place, tree = (tree.places if at_value else tree.key_places)[key], tree[key]
+            place, tree = tree.place(key, of_key=not at_value), tree[key]
         elif isinstance(tree, Items) and isinstance(key, int) and key < len(tree):
             place, tree = tree.places[key], tree[key]
         else:
@@ -119,11 +130,12 @@ class _Reader:
     """Builds the tree from the parser's events, which lets it stop at a limit in good time."""
 
     def __init__(self, text: str, source: str, positions: bool) -> None:
-        self.events: Iterator[Any] = yaml.parse(text, Loader=_Loader)
+        self.events: Iterator[Any] = yaml.parse(text, Loader=Loader)
         self.source = source
         self.positions = positions
         self.anchors: dict[str, tuple[Any, int]] = {}  # the value, and how many values it holds
         self.values = 0
+        self.written = 0
         self.problems: list[Problem] = []
 
     def place(self, mark: Any) -> Place:
@@ -149,6 +161,7 @@ class _Reader:
     def value(self, event: Any, depth: int) -> Any:
         before = self.values
         self.values += 1
+        self.written += 1
         value: Any
         if isinstance(event, yaml.ScalarEvent):
             empty = event.implicit[0] and event.value in ("", "~", "null", "Null", "NULL")
@@ -178,8 +191,8 @@ class _Reader:
             raise self.failure(place, message)
         value, size = self.anchors[event.anchor]
         self.values += size
-        if self.values > MOST_VALUES:
-            message = f"aliases expand to more than {MOST_VALUES:,} values. Nest fewer of them."
+        if self.values > (most := min(MOST_VALUES, max(10**6, MOST_GROWTH * self.written))):
+            message = f"aliases expand to more than {most:,} values. Nest fewer of them."
             raise self.failure(place, message)
         return value
 

@@ -36,7 +36,7 @@ def parse_duration(text: str, bare_unit: str = "min") -> Fraction:
     minutes = _minutes(typed.removeprefix("-"), bare_unit) if len(typed) < 100 else None
     if minutes is None:
         if re.match(r"\d{4}-\d\d-\d\d", typed):
-            raise ValueError(f"{text!r} is a date. Give the time since minute 0, such as 4h.")
+            raise ValueError(f"{text!r} is a date. Give a duration here, such as 4h.")
         raise ValueError(f"{text!r} is not a duration. Write it like 90, 1.5h, 1h 30min or 1:30.")
     if typed.startswith("-") and minutes:
         raise ValueError(f"{text!r} is negative. Give 0 or more.")

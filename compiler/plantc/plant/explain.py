@@ -24,6 +24,9 @@ from plantc.plant.schema import (
     SolverSettings,
     Unit,
 )
+from plantc.plant.sources import Source
+
+SOURCE = "<source>"  # stands for any key that names a file
 
 # Where each kind of section stands. `*` is any name or position.
 _SECTIONS: dict[tuple[str, ...], type[Section]] = {
@@ -42,11 +45,14 @@ _SECTIONS: dict[tuple[str, ...], type[Section]] = {
     ("objective", "ranges"): Ranges,
     ("rolling",): Rolling,
     ("solver",): SolverSettings,
+    (SOURCE,): Source,
 }
 
 
-def explain(invalid: ValidationError) -> Iterator[Finding]:
-    errors = invalid.errors(include_url=False)
+def explain(invalid: ValidationError, under: KeyPath = ()) -> Iterator[Finding]:
+    errors: list[Any] = invalid.errors(include_url=False)
+    for error in errors:
+        error["loc"] = (*under, *error["loc"])
     # A misspelt key is one mistake, so the key that it leaves missing is not reported again.
     misspelt = {
         (*error["loc"][:-1], meant)
@@ -81,7 +87,7 @@ def _unknown_key(path: KeyPath) -> str:
     homes = [
         f"under {'.'.join(where)}" if where else "at the top level"
         for where, other in _SECTIONS.items()
-        if key in other.file_keys()
+        if key in other.file_keys() and other is not Source
     ]
     if homes and not _meant_key(path):
         return f"unknown key here. It belongs {' or '.join(homes)}: check its indentation."

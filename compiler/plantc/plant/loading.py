@@ -1,23 +1,28 @@
 """From a file or a mapping to a valid `Plant`, or to every problem at once."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from plantc.disk import PathLike, read_text
+from plantc.disk import PathLike
 from plantc.plant import document
+from plantc.plant.clock_times import in_minutes
 from plantc.plant.diagnostics import Finding, Place, PlantError, Problem, format_path
 from plantc.plant.explain import explain
+from plantc.plant.includes import Includes, part_of
 from plantc.plant.overrides import with_value
 from plantc.plant.references import check_orders, check_settings, check_units, spell_out_recipes
 from plantc.plant.rule_checks import check_rules
 from plantc.plant.schema import PLANT_FORMAT, Plant
 from plantc.plant.values import read_count
 from plantc.plant.work_checks import check_work_in_progress
+from plantc.plant.yaml_files import read_yaml
 
 Overrides = Mapping[str, Any] | Iterable[str]
+Change = tuple[str, Any, Place]  # a dotted key, its new value, and who asked for it
 
 
 def load(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> Plant:
@@ -26,13 +31,18 @@ def load(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> 
     `overrides` changes keys first, as `--set` does: `["horizon.grid=UD10"]` or
     `{"horizon.grid": "UD10"}`. Raises `PlantError`, which lists every problem.
     """
+    problems: list[Problem] = []
     if isinstance(source, Mapping):
-        top = Place("plant")
-        return _validate(document.from_python(source, top), overrides, top, "plant", [])
-    path = Path(source)
-    tree, problems = document.parse(read_text(path), str(path))
-    name = "".join(letter if letter.isprintable() else "_" for letter in path.stem)
-    return _validate(tree, overrides, Place(str(path), 1, 1), name, problems)
+        path, top, name = None, Place("plant"), "plant"
+        tree = document.from_python(source, top)
+    else:
+        path = Path(source)
+        top = Place(str(path), 1, 1)
+        name = "".join(letter if letter.isprintable() else "_" for letter in path.stem)
+        tree, problems = read_yaml(path)
+    if isinstance(tree, document.Table):
+        tree = _assemble(tree, _changes(overrides, problems), Includes(path, problems), problems)
+    return _validate(tree, top, name, problems)
 
 
 def dump(plant: Plant, defaults: bool = True) -> dict[str, Any]:
@@ -46,16 +56,13 @@ def dump(plant: Plant, defaults: bool = True) -> dict[str, Any]:
 def restore(data: dict[str, Any], source: str) -> Plant:
     """The plant that `dump` gave, as stored in `source`."""
     top = Place(source)
-    return _validate(document.from_python(data, top), (), top, "plant", [])
+    return _validate(document.from_python(data, top), top, "plant", [])
 
 
-def _validate(
-    tree: Any, overrides: Overrides, top: Place, name: str, problems: list[Problem]
-) -> Plant:
+def _validate(tree: Any, top: Place, name: str, problems: list[Problem]) -> Plant:
     if not isinstance(tree, document.Table):
         message = "this is not a plant file. `plantc init` writes one to start from."
         raise PlantError([*problems, Problem(top, "", message)])
-    tree = _override(tree, overrides, problems)
     data = {key: value for key, value in tree.items() if not key.startswith("x-")}
     if not data.get("name"):
         data["name"] = name
@@ -71,8 +78,9 @@ def _validate(
 
     if newer := _newer_format(data):
         raise report([newer])  # its other keys may mean things that this release cannot judge
-    recipes, findings = spell_out_recipes(data)
-    findings += [*check_units(data), *check_orders(data), *check_settings(data)]
+    data, findings = in_minutes(data)
+    recipes, unknown_steps = spell_out_recipes(data)
+    findings += [*unknown_steps, *check_units(data), *check_orders(data), *check_settings(data)]
     if recipes is not None:
         data["recipes"] = recipes
     try:
@@ -95,19 +103,30 @@ def _newer_format(data: dict[str, Any]) -> Finding | None:
     return Finding(("format",), message)
 
 
-def _override(tree: Any, overrides: Overrides, problems: list[Problem]) -> Any:
-    def change(key: str, value: Any, place: Place) -> None:
-        nonlocal tree
+def _assemble(
+    tree: document.Table, changes: list[Change], includes: Includes, problems: list[Problem]
+) -> document.Table:
+    """The tree with its overrides, and with the parts that are in other files."""
+
+    def section(change: Change) -> int:
+        return part_of(re.split(r"[.\[]", change[0])[0])
+
+    # A table is read in the light of `start` and of the parts before it, so those change first.
+    for key, value, place in sorted(changes, key=section):
         try:
-            tree = with_value(tree, key, value, place)
+            if key.count(".") + key.count("[") > document.DEEPEST:
+                raise ValueError(f"nested more than {document.DEEPEST} deep. Shorten the key.")
+            tree = with_value(includes.ready_for(tree, key, value), key, value, place)
         except ValueError as error:
             problems.append(Problem(place, key, str(error)))
+    return tree if _newer_format(tree) else includes.opened(tree)
 
+
+def _changes(overrides: Overrides, problems: list[Problem]) -> list[Change]:
     if isinstance(overrides, Mapping):
-        for key, value in overrides.items():
-            place = Place(f"override {key}")
-            change(key, document.from_python(value, place), place)
-        return tree
+        places = {key: Place(f"override {key}") for key in overrides}
+        return [(key, document.from_python(overrides[key], at), at) for key, at in places.items()]
+    changes = []
     for setting in [overrides] if isinstance(overrides, str) else overrides:
         place = Place(f"--set {setting}")
         key, equals, text = setting.partition("=")
@@ -120,5 +139,5 @@ def _override(tree: Any, overrides: Overrides, problems: list[Problem]) -> Any:
             problems += error.problems
         else:
             problems += found
-            change(key.strip(), value, place)
-    return tree
+            changes.append((key.strip(), value, place))
+    return changes

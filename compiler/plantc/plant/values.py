@@ -99,7 +99,7 @@ def _moment(value: Any) -> Fraction:
     return -parse_duration(text[1:]) if text.startswith("-") else parse_duration(text)
 
 
-def _zone(value: Any) -> str:
+def read_zone(value: Any) -> str:
     name = _text(value, "a time zone such as Europe/Berlin").strip()
     try:
         ZoneInfo(name)
@@ -205,7 +205,7 @@ Time = Annotated[
 Moment = Annotated[
     Fraction, PlainValidator(_moment), _as(format_duration), _schema("number", "string")
 ]
-Zone = Annotated[str, BeforeValidator(_zone)]
+Zone = Annotated[str, BeforeValidator(read_zone)]
 GridText = Annotated[
     Grid, PlainValidator(_grid), _as(str), _schema("string", pattern="^([Nn]?[Uu][Dd].|adaptive$)")
 ]

@@ -14,7 +14,10 @@ MINUTES_A_DAY = 1440
 
 def read_days(value: Any) -> tuple[int, ...]:
     """Monday is 0. A range may go through the weekend, like fri-mon."""
-    text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    words = value if isinstance(value, list | tuple) else [value]
+    if any(isinstance(word, list | dict) for word in words):
+        raise ValueError("this is not a set of days. Write it like mon-fri, or [sat, sun].")
+    text = ",".join(map(str, words))
     days: set[int] = set()
     for part in re.split(r"[\s,;]+", re.sub(r"\s*(-|\u2013|\bto\b)\s*", "-", text.lower().strip())):
         first, dash, last = _GROUPS.get(part, part).partition("-")
@@ -32,6 +35,8 @@ def _day(word: str, text: str) -> int:
 
 def read_time_of_day(value: Any) -> int:
     """Minutes after midnight."""
+    if isinstance(value, list | dict):
+        raise ValueError("this is not a time of day. Write it like 06:00.")
     if match := _TIME.fullmatch(str(value).strip().lower()):
         hour, minute, half = int(match[1]), int(match[2] or 0), match[3]
         if half in ("am", "pm"):

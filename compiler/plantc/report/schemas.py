@@ -10,6 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from plantc.files.manifest import Manifest
 from plantc.plant.durations import format_duration
 from plantc.plant.schema import Plant
+from plantc.plant.sources import Source
 from plantc.plant.values import Grid
 from plantc.plant.week import days_text, time_of_day_text
 from plantc.schedule.schema import Schedule
@@ -39,4 +40,18 @@ def json_schemas() -> dict[str, str]:
 
 def _text(kind: type[BaseModel]) -> str:
     schema = kind.model_json_schema(schema_generator=_Generator)
+    if kind is Plant:
+        _allow_files(schema)
     return json.dumps({"$schema": _Generator.schema_dialect, **schema}, indent=2) + "\n"
+
+
+def _allow_files(schema: dict[str, Any]) -> None:
+    """The loader opens included files before `Plant` sees them, so its types do not tell."""
+    source = schema["$defs"]["Source"] = Source.model_json_schema(schema_generator=_Generator)
+    source["properties"]["decimal"]["anyOf"].append({"type": "string", "pattern": "^[.,]$"})
+    top, facility = schema["properties"], schema["$defs"]["Facility"]["properties"]
+    for keys, key in [(top, "facility"), (facility, "units"), (top, "recipes"), (top, "orders")]:
+        about = {
+            word: keys[key].pop(word) for word in ("default", "description") if word in keys[key]
+        }
+        keys[key] = {"anyOf": [keys[key], {"type": "string"}, {"$ref": "#/$defs/Source"}], **about}

@@ -1,33 +1,43 @@
-"""`schedule.json` and `schedule.csv`: writing them, and reading anybody's runs back."""
+"""`schedule.json`, `.csv` and `.xlsx`: writing them, and reading anybody's runs back."""
 
 import csv
 import io
 import json
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from plantc.disk import read_text, writing_together
+from plantc.disk import decode_text, read_bytes, unicode_encoding, writing_together
 from plantc.errors import InputError
 from plantc.plant.diagnostics import format_path
+from plantc.plant.schema import Plant
+from plantc.plant.tables.formulas import as_csv_text
 from plantc.schedule.schema import SCHEDULE_FORMAT, Load, Record, Run, Schedule
 
 SCHEDULE_JSON = "schedule.json"
 SCHEDULE_CSV = "schedule.csv"
+SCHEDULE_XLSX = "schedule.xlsx"
 FRONT_JSON = "front.json"
+
+LARGEST_SCHEDULE = 500_000_000  # bytes
 
 _RUN_COLUMNS = ["unit", "machine", "mode", "start", "end"]
 _LOAD_COLUMNS = ["order", "step", "quantity"]
-_FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
-def write_schedule(schedule: Schedule, folder: Path) -> None:
+def write_schedule(schedule: Schedule, folder: Path, *, workbook: bool = True) -> None:
+    """Write the JSON, the CSV and, unless it is left out to save time, the workbook."""
     with writing_together(folder) as create:
         create(SCHEDULE_CSV).write(_as_csv(schedule).encode())
+        if workbook:
+            from plantc.schedule.workbook import as_workbook  # xlsxwriter is slow to import
+
+            create(SCHEDULE_XLSX).write(as_workbook(schedule))
         create(SCHEDULE_JSON).write(_as_json(schedule).encode())
+        if not workbook:
+            (folder / SCHEDULE_XLSX).unlink(missing_ok=True)  # it would pass for this schedule
 
 
 def front_listing(front: Sequence[Schedule]) -> dict[str, Any]:
@@ -42,7 +52,7 @@ def front_listing(front: Sequence[Schedule]) -> dict[str, Any]:
 def write_front(front: Sequence[Schedule], folder: Path) -> None:
     """Each point's schedule in `front/<number>/`, and front.json to list them."""
     for number, schedule in enumerate(front, 1):
-        write_schedule(schedule, folder / "front" / str(number))
+        write_schedule(schedule, folder / "front" / str(number), workbook=False)
     with writing_together(folder) as create:
         create(FRONT_JSON).write(json.dumps(front_listing(front), indent=1).encode() + b"\n")
     # Points of an earlier, longer front would pass for points of this one.
@@ -64,37 +74,29 @@ def _as_csv(schedule: Schedule) -> str:
     table = csv.writer(text, lineterminator="\n")
     table.writerow([*_RUN_COLUMNS, *_LOAD_COLUMNS, *clocks, "format"])
     for run in schedule.runs:
-        where = [_as_text(run.unit), run.machine, _as_text(run.mode), run.start, run.end]
+        where = [as_csv_text(run.unit), run.machine, as_csv_text(run.mode), run.start, run.end]
         rest = [*(getattr(run, clock) for clock in clocks), SCHEDULE_FORMAT]
         table.writerows(
-            [*where, _as_text(load.order), load.step, load.quantity, *rest] for load in run.loads
+            [*where, as_csv_text(load.order), load.step, load.quantity, *rest] for load in run.loads
         )
     return text.getvalue()
-
-
-def _as_text(name: str) -> str:
-    """An apostrophe keeps a spreadsheet from running a name as a formula."""
-    return f"'{name}" if name.lstrip("' ").startswith(_FORMULA_SIGNS) else name
-
-
-def _from_text(cell: str) -> str:
-    return cell.removeprefix("'") if cell.lstrip("' ").startswith(_FORMULA_SIGNS) else cell
 
 
 class _Runs(Record):
     runs: tuple[Run, ...]
 
 
-def read_runs(path: Path) -> tuple[tuple[Run, ...], dict[str, Any]]:
-    """The runs of a JSON or CSV schedule, and whatever else the file states."""
+def read_runs(path: Path, plant: Plant | None = None) -> tuple[tuple[Run, ...], dict[str, Any]]:
+    """The runs of a JSON, CSV or XLSX schedule, and whatever else the file states.
+
+    With the `plant`, names that a spreadsheet has changed, like 007 to 7, are recognised.
+    """
     path = path / SCHEDULE_JSON if path.is_dir() else path
-    text = read_text(path)
-    if text.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
-        return _from_json(text, path)
-    try:
-        return _from_csv(text, path), {}
-    except csv.Error as error:
-        raise InputError(f"{path}: this is not a CSV schedule: {error}.") from None
+    data = read_bytes(path, LARGEST_SCHEDULE)
+    opening = data[:4096].decode(unicode_encoding(data), "ignore").lstrip("\ufeff \t\r\n")
+    if opening.startswith(("{", "[")) or path.suffix.lower() == ".json":
+        return _from_json(decode_text(data, path), path)
+    return _from_table(data, path, plant), {}
 
 
 def _from_json(text: str, path: Path) -> tuple[tuple[Run, ...], dict[str, Any]]:
@@ -114,24 +116,14 @@ def _from_json(text: str, path: Path) -> tuple[tuple[Run, ...], dict[str, Any]]:
         raise InputError(_explain(invalid, str(path))) from None
 
 
-def _from_csv(text: str, path: Path) -> tuple[Run, ...]:
-    text = re.sub(r"\Asep=.", "", text)  # a hint that some spreadsheets put above the header
-    first_line = text.lstrip().partition("\n")[0]
-    delimiter = max(",;\t", key=first_line.count)
-    padded = f"{delimiter} " in first_line
-    table = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=padded)
-    filled = (row for row in table if any(map(str.strip, row)))
-    header = [cell.strip().lower() for cell in next(filled, [])]
-    if missing := [name for name in _RUN_COLUMNS + _LOAD_COLUMNS if name not in header]:
-        raise InputError(
-            f"{path}:{max(1, table.line_num)}: this is not a schedule: its header lacks "
-            f"{', '.join(missing)}. Give a schedule.json or a schedule.csv."
-        )
+def _from_table(data: bytes, path: Path, plant: Plant | None) -> tuple[Run, ...]:
+    from plantc.schedule.tabular import ScheduleTable  # compiling has no use for it
+
+    table = ScheduleTable(data, path, plant)
+    _check_format(table.stated_format() or SCHEDULE_FORMAT, str(path))
     # Rows that agree in the run's columns are the loads of one run.
     runs: dict[Run, list[Load]] = {}
-    for row in filled:
-        place = f"{path}:{table.line_num}"
-        cells = dict(zip(header, map(_from_text, row), strict=False))
+    for place, cells in table.records():
         _check_format(cells.get("format") or SCHEDULE_FORMAT, place)
         try:
             run = Run.model_validate(

@@ -1,0 +1,128 @@
+"""The loads in a schedule's CSV file or workbook, perhaps saved again by a spreadsheet."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+
+from plantc.errors import InputError
+from plantc.plant.code_pages import check_guess
+from plantc.plant.schema import Plant
+from plantc.plant.sources import Decimal
+from plantc.plant.tables.cells import tidy
+from plantc.plant.tables.formulas import from_csv_text
+from plantc.plant.tables.numbers import marks_shown, plain_number
+from plantc.plant.tables.sheets import Header, Sheet, Typed, best_header, open_sheets
+
+_NAMES = ["unit", "mode", "order"]
+_NUMBERS = ["machine", "start", "end", "step", "quantity"]
+_COLUMNS = ["unit", "machine", "mode", "start", "end", "order", "step", "quantity"]
+_MOST_UNPACKED = 2_000_000_000  # plantc's own workbooks must open, however long the schedule
+
+Record = tuple[str, dict[str, str]]  # a row's place, and its cells by column
+
+
+class ScheduleTable:
+    def __init__(self, data: bytes, path: Path, plant: Plant | None) -> None:
+        self.path = path
+        self.names = _names_of(plant) if plant else {key: [] for key in _NAMES}
+        every_name = (name for names in self.names.values() for name in names)
+        self.sheets = open_sheets(data, path, _MOST_UNPACKED, names=every_name, keep_spaces=True)
+
+    def stated_format(self) -> str | None:
+        """That of a workbook's summary. A CSV file has it in each row."""
+        summaries = (sheet for sheet in self.sheets if sheet.name == "Summary")
+        rows = (cells for sheet in summaries for _, cells in islice(sheet.rows(), 5))
+        return next((cells[1] for cells in rows if len(cells) > 1 and cells[0] == "format"), None)
+
+    def records(self) -> Iterator[Record]:
+        restore = {key: _restorer(names) for key, names in self.names.items()}
+        for header in self._headers():
+            sheet, records = header.sheet, list(_records(header))
+            if sheet.is_guess:
+                used = ((at, cells.get(key, "")) for at, cells in records for key in _NAMES)
+                known = {name for names in self.names.values() for name in names}
+                check_guess((pair for pair in used if pair[1] not in known), "Save it as UTF-8.")
+            numbers = {cells.get(key, "") for _, cells in records for key in _NUMBERS}
+            decimal = _decimal(sheet, numbers)
+            for place, cells in records:
+                for key, text in cells.items():
+                    if isinstance(text, Typed) and text.kind == "error":
+                        raise InputError(f"{place}: {key}: {text}")
+                    if key in _NAMES:
+                        cells[key] = restore[key](from_csv_text(text) if sheet.delimiter else text)
+                    else:
+                        cells[key] = str(plain_number(text, decimal))
+                yield place, cells
+
+    def _headers(self) -> list[Header]:
+        """A workbook's loads may go on over several sheets."""
+        own = [sheet for sheet in self.sheets if re.fullmatch(r"Loads( \(\d+\))?", sheet.name)]
+        headers = [
+            best_header(sheet, lambda cells: len(set(_COLUMNS) & set(_keys(cells))))
+            for sheet in own or self.sheets
+        ]
+        if whole := [header for header in headers if header.score == len(_COLUMNS)]:
+            return whole if own else whole[:1]
+        best = max(headers, key=lambda header: header.score, default=None)
+        missing = [key for key in _COLUMNS if not best or key not in _keys(best.cells)]
+        raise InputError(
+            f"{self.path}:{best.row if best else 1}: this is not a schedule: its header lacks "
+            f"{', '.join(missing)}. Give a schedule.json, .csv or .xlsx."
+        )
+
+
+def _keys(headings: list[str]) -> list[str]:
+    return [tidy(heading, "text").lower() for heading in headings]
+
+
+def _records(header: Header) -> Iterator[Record]:
+    keys = _keys(header.cells)
+    sheet = header.sheet
+    for number, cells, fault in header.body():
+        place = f"{sheet.source}{':' if sheet.delimiter else ', row '}{number}"
+        if fault:
+            raise InputError(f"{place}: {fault}")
+        yield (
+            place,
+            {
+                key: text if key in _NAMES else tidy(text, "number")
+                for key, text in zip(keys, cells, strict=False)
+                if key in _COLUMNS or key == "format"
+            },
+        )
+
+
+def _decimal(sheet: Sheet, numbers: set[str]) -> Decimal:
+    """plantc sets off no thousands, so without other evidence a mark is a decimal one."""
+    if len(shown := marks_shown(numbers)) == 1:
+        return shown.pop()
+    return "comma" if sheet.delimiter != "," and any("," in text for text in numbers) else "point"
+
+
+def _names_of(plant: Plant) -> dict[str, list[str]]:
+    return {
+        "unit": list(plant.units),
+        "mode": [mode for unit in plant.units.values() for mode in unit.mode_times],
+        "order": [order.id for order in plant.orders],
+    }
+
+
+def _restorer(names: Iterable[str]) -> Callable[[str], str]:
+    """A spreadsheet saves 007 as 7. That is taken back, if only one name could have become it."""
+
+    def worn(name: str) -> str:
+        name = unicodedata.normalize("NFC", name).strip()
+        return name.lstrip("0") or "0" if name.isdecimal() else name
+
+    exact = set(names)
+    sources: dict[str, list[str]] = {}
+    for name in exact:
+        sources.setdefault(worn(name), []).append(name)
+
+    def restore(text: str) -> str:
+        found = [] if text in exact else sources.get(worn(text), [])
+        return found[0] if len(found) == 1 else str(text)
+
+    return restore
