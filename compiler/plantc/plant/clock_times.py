@@ -93,8 +93,6 @@ class _Converter:
             if timezone := timezone or named:
                 _check_happens_once(start, ZoneInfo(timezone))
             clock = Clock(start, timezone)
-        except OverflowError:
-            return None  # the first hours of the year 1
         except ValueError as error:
             self.findings.append(Finding(("start",), str(error)))
             del self.data["start"]

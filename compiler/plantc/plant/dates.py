@@ -63,9 +63,9 @@ class Stamp(NamedTuple):
 
 def _date_in(text: str) -> re.Match[str] | None:
     # Most values are short durations. For those the patterns need not even be compiled.
-    if len(text) < 6 or not re.search(r"(?i)\d[-/.] ?\d+[-/.]|[a-z]{3}\W*\d\d|\dT\d", text):
+    if len(text) < 6 or not re.search(r"(?i)\d[-/.] ?\d+[-/.]|[a-zä]{3}\W*\d\d|\dT\d", text):
         return None
-    matches = (re.match(f"(?ia){_WEEKDAY}{spelling}", text) for spelling in _SPELLINGS)
+    matches = (re.match(f"(?i){_WEEKDAY}{spelling}", text) for spelling in _SPELLINGS)
     return next(filter(None, matches), None)
 
 
@@ -103,7 +103,10 @@ def with_iso_date(text: str, order: DayOrder | None = None, this_year: int | Non
         if order == "mdy":
             day, month = month, day
     else:
-        day, month = int(match["day"]), _MONTHS.get(match["month"].lower()) or int(match["month"])
+        day, month = (
+            int(match["day"]),
+            _MONTHS.get(match["month"].casefold()) or int(match["month"]),
+        )
     try:
         return datetime(year, month, day).date().isoformat() + text[match.end() :]
     except ValueError:

@@ -126,6 +126,8 @@ class Includes:
         except ValueError:
             start = None  # reported with the plant's other keys
         sections = [_find(tree, earlier)[0] for earlier in PARTS[1 : PARTS.index(part)]]
+        if part == "recipes" and isinstance(units := sections[0], Table):
+            sections += [_find(unit, "modes")[0] for unit in units.values()]
         names = [name for section in sections if isinstance(section, Table) for name in section]
         content, problems = read_part(part.removeprefix("facility."), path, source, start, names)
         self.problems += problems

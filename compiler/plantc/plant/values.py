@@ -96,7 +96,10 @@ def _time(value: Any) -> Fraction:
 def _moment(value: Any) -> Fraction:
     """Minutes since minute 0, which are negative for a time before it."""
     text = _text(value, "a time").strip()
-    return -parse_duration(text[1:]) if text.startswith("-") else parse_duration(text)
+    try:
+        return -parse_duration(text[1:]) if text.startswith("-") else parse_duration(text)
+    except ValueError as error:
+        raise ValueError(f"{error} A clock time is written like 2027-01-04 06:00.") from None
 
 
 def read_zone(value: Any) -> str:
@@ -138,8 +141,8 @@ def read_clock_time(value: Any) -> datetime:
         moment = datetime.fromisoformat(re.sub(r"[ T]+(\d:)", r" 0\1", text, count=1))
     except ValueError:
         raise ValueError(f"{text!r} is not a clock time. Write it like 2027-01-04 06:00.") from None
-    if moment.year > 9000:
-        raise ValueError(f"{text!r} is too far ahead. Check the year.")
+    if moment.year > 9000 or (moment.year, moment.month, moment.day) == (1, 1, 1):
+        raise ValueError(f"{text!r} is too far away. Check the year.")
     return moment
 
 

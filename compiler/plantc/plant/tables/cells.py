@@ -25,6 +25,7 @@ Reader = Callable[[str], Any]  # gives "" for no value, and raises ValueError
 
 _NO_VALUE = frozenset({"", "-", "\u2013", "~", "null", "Null", "NULL"})
 _NUMERIC = ("number", "duration", "moment")
+_MARKS = {"point": ".", "comma": ","}
 _BARE = re.compile(r"[0-9]+\.?[0-9]*|\.[0-9]+")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]{3,7}[!?])")
 _DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's serial dates
@@ -83,12 +84,19 @@ class Spelling:
         return checked
 
     def _numeric_reader(self, key: str, column: Column, place: Place) -> Reader:
-        decimal: Decimal | None = self.source.decimal or _agreed(self.marks, key)
+        usual: Decimal | None = _agreed(self.marks, key)
+        has_whole = any(text.isdecimal() for text in self.texts[key])
 
         def number(text: str) -> str:
+            if self.source.decimal:
+                return plain_number(text, self.source.decimal, is_stated=True)
             # Where commas part the cells, 2.125 is what it is in a plant file.
-            is_plain = self.delimiter == "," and "," not in text and not decimal
-            return plain_number(text, "point" if is_plain else decimal, bool(self.source.decimal))
+            decimal = usual or ("point" if self.delimiter == "," and "," not in text else None)
+            # Beside 48, nobody writes 1.2 as 1.200. Only its own column can prove that.
+            padded = text.endswith("0") and decimal and _MARKS[decimal] in text
+            return plain_number(
+                text, None if padded and has_whole and not self.marks[key] else decimal
+            )
 
         def duration(text: str) -> str:
             text = number(text)

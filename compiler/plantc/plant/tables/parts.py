@@ -1,10 +1,12 @@
 """Orders, units and recipes from tables, in the shape that they have in a plant file."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from plantc.errors import warn
 from plantc.plant.diagnostics import Problem
 from plantc.plant.document import Items, Table
 from plantc.plant.sources import Source
@@ -52,7 +54,7 @@ RECIPES = Layout(
 
 
 def read_part(
-    name: str, path: Path, source: Source, start: datetime | None, names: Iterable[str]
+    name: str, path: Path, source: Source, start: datetime | None, names: list[str]
 ) -> tuple[Any, list[Problem]]:
     """`start` and the `names` in the plant so far help to tell how the file is written."""
     layout = {"orders": ORDERS, "units": UNITS, "recipes": RECIPES}[name]
@@ -62,20 +64,28 @@ def read_part(
         for row in rows:
             orders.add(row, row.place())
         return orders, problems
-    key, build = ("unit", _unit) if layout is UNITS else ("recipe", _recipe)
+    key = layout.required[0]
     part = Table()
-    for title, group in _grouped(rows, key).items():
-        part.put(title, build(group, problems), group[0].place(key), group[0].place())
+    for title, group in _grouped(rows, key, problems).items():
+        entry = _unit(group, problems) if layout is UNITS else _recipe(group, names, problems)
+        part.put(title, entry, group[0].place(key), group[0].place())
     return part, problems
 
 
-def _grouped(rows: list[Row], key: str) -> dict[str, list[Row]]:
-    """People write a name once, and leave it out in the rows below."""
+def _grouped(rows: list[Row], key: str, problems: list[Problem]) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = {}
     name = ""
     for row in rows:
-        name = row[key] or name
-        groups.setdefault(name, []).append(row)
+        # People write a name once, and leave it out in the rows below.
+        if name := row[key] or name:
+            groups.setdefault(name, []).append(row)
+        else:
+            problems.append(Problem(row.place(key), "", f"this is empty. Name the {key}."))
+    # A slip in one row's name would quietly take a step from a recipe.
+    first_like: dict[str, str] = {}
+    for name, [row, *_] in groups.items():
+        if (first := first_like.setdefault(re.sub(r"\s|\.$", "", name.casefold()), name)) != name:
+            warn(f"{row.place(key)}: {name!r} and {first!r} are two {key}s. Is one misspelt?")
     return groups
 
 
@@ -120,12 +130,13 @@ def _unit(rows: list[Row], problems: list[Problem]) -> Table:
     return unit
 
 
-def _recipe(rows: list[Row], problems: list[Problem]) -> Items:
+def _recipe(rows: list[Row], units: list[str], problems: list[Problem]) -> Items:
     steps = Items()
     for row in _in_order(rows, problems) if any("step" in row for row in rows) else rows:
         # Alone, a unit may be written `furnace:anneal`.
         step = _copy(row, ["unit", "mode"], Table()) if "mode" in row else row["unit"]
-        steps.add(step, row.place("unit"))
+        is_known = row["unit"] in units  # then only the mode can be wrong
+        steps.add(step, row.place("mode" if is_known else "unit"))
     return steps
 
 

@@ -1,7 +1,7 @@
 """A table's rows as mappings from keys to values, like those of a plant file."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -38,13 +38,14 @@ class Row(Table):
 
 
 def read_rows(
-    path: Path, layout: Layout, source: Source, start: datetime | None, names: Iterable[str]
+    path: Path, layout: Layout, source: Source, start: datetime | None, names: list[str]
 ) -> tuple[list[Row], list[Problem]]:
     """The rows, and the cells that cannot be read. A bad header raises an InputError."""
     sheets = open_sheets(
         read_bytes(path, LARGEST_FILE), path, MOST_UNPACKED, source.encoding, names
     )
     header = _choose(sheets, path, layout, source)
+    header = _with_row_of_units(header, layout, source)
     columns, problems = read_header(header, layout, source.columns or {})
     if problems:
         raise PlantError(problems)
@@ -58,6 +59,8 @@ def read_rows(
             if not text.isascii()
         )
         check_guess(used, "Set 'encoding', like cp1250 or cp1251, or save the file as UTF-8.")
+    # Cells have their accents composed. The plant's own names are as they were typed.
+    as_typed = {tidy(name, "name"): name for name in names} | {name: name for name in names}
     spelling = Spelling(texts, layout.kinds, source, header.sheet.delimiter, start)
     for key, column in columns.items():
         heading = Row(header.sheet.source, header.row, columns).place(key)
@@ -73,7 +76,7 @@ def read_rows(
             if not isinstance(value, str):
                 row[key] = from_python(value, row.place(key))
             elif value or key in layout.required:
-                row[key] = value
+                row[key] = as_typed.get(value, value) if layout.kinds[key] == "name" else value
     return rows, problems
 
 
@@ -111,6 +114,26 @@ def _choose(sheets: list[Sheet], path: Path, layout: Layout, source: Source) -> 
         choices = ", ".join(repr(header.sheet.name) for header in whole)
         raise InputError(f"{path} has {layout.name} on several sheets: {choices}. Set 'sheet'.")
     return max(named or whole or headers, key=lambda header: header.score)
+
+
+def _with_row_of_units(header: Header, layout: Layout, source: Source) -> Header:
+    """A row like `, , kg, h` below the header becomes part of it: `quantity (kg)`, `time (h)`."""
+    below = next((cells for number, cells in header.sheet.rows() if number > header.row), [])
+    units = [cell.strip("()[] -") for cell in below] + [""] * len(header.cells)
+    found = layout.keys_in(header.cells, source.columns or {})
+    named = [units[at] for key, [at, *_] in found.items() if layout.kinds[key] == "name"]
+    if (
+        source.columns
+        or any(named)
+        or not "".join(below).strip()
+        or re.search(r"\d", "".join(units))
+    ):
+        return header
+    cells = [
+        f"{heading} ({unit})" if unit else heading
+        for heading, unit in zip(header.cells, units, strict=False)
+    ]
+    return header._replace(row=header.row + 1, cells=cells)
 
 
 def _split(

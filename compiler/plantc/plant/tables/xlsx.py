@@ -115,7 +115,7 @@ def _text(cell: Any, formulas: set[str], is_stale: bool) -> str:
     if cell.data_type == "e":
         return Typed.of("error", f"the cell holds the error {value}. Mend its formula.")
     if isinstance(value, str):
-        return openpyxl.utils.escape.unescape(value) if "_x0" in value else value
+        return value.replace("_x000D_", "\r")  # the rest of a Windows line end
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):

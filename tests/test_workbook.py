@@ -1,0 +1,148 @@
+"""The schedule as a workbook, and schedules that a spreadsheet has saved again."""
+
+import csv
+import zipfile
+from datetime import datetime
+from pathlib import Path
+
+import openpyxl
+import pytest
+from helpers import plant
+
+import plantc
+from plantc.schedule import workbook
+from plantc.schedule.storage import read_runs, write_schedule
+
+KPIS = {"throughput": 5, "average_makespan": None, "completed_orders": 1}
+XLSX, CSV = Path("schedule.xlsx"), Path("schedule.csv")
+
+
+def run(unit="oven", order="a", start=0, quantity=5, **more):
+    loads = [{"order": order, "step": 1, "quantity": quantity}]
+    times = {"start": start, "end": start + 30}
+    return {"unit": unit, "machine": 1, "mode": "default", "loads": loads, **times, **more}
+
+
+def written(*runs, **more):
+    head = {"status": "feasible", "objective": 5, "bound": None, "gap": None, "kpis": KPIS}
+    schedule = plantc.Schedule(**head | more, objectives={"throughput": 5}, runs=runs)
+    write_schedule(schedule, Path())
+    return schedule
+
+
+def rows(sheet):
+    return list(openpyxl.load_workbook(XLSX)[sheet].values)
+
+
+def test_a_work_list_has_its_units_loads_at_dates_on_the_plants_clock():
+    clocks = {"start_clock": "2027-03-28 01:45+01:00", "end_clock": "2027-03-28 03:15+02:00"}
+    written(run(**clocks), run("press", "b", **clocks))
+    assert rows("oven")[1:] == [
+        ("start_clock", "end_clock", "machine", "mode", "order", "step", "quantity"),
+        (datetime(2027, 3, 28, 1, 45), datetime(2027, 3, 28, 3, 15), 1, "default", "a", 1, 5),
+    ]
+    assert [row[0] for row in rows("Loads")] == ["unit", "oven", "press"]
+
+
+def test_the_summary_shows_what_the_schedule_has():
+    rule = {"name": "fill", "objectives": {"throughput": 4}, "kpis": KPIS | {"late_orders": 2}}
+    lateness = [{"order": "a", "due": 20, "finish": 30, "complete": True, "lateness": 10}]
+    written(run(), best_rule=rule, lateness=lateness, kpis=KPIS | {"late_orders": 1}, model="UD30")
+    summary = {row[0]: row[1:] for row in rows("Summary")}
+    assert (summary["format"][0], summary["model"][0]) == (1, "UD30")
+    assert summary["figure"] == ("this schedule", "best rule: fill")
+    assert (summary["throughput objective"], summary["late orders"]) == ((5, 4), (1, 2))
+    assert "tardiness" not in summary
+    assert rows("Lateness")[1] == ("a", 20, 30, True, 10)
+
+
+NAMES = ["=1+1", "{=A1}", "'=c", "007", " a ", "http://a.invalid", "<r>&</r>", "_x0041_", "#N/A"]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_names_are_text_and_come_back_intact(name):
+    schedule = written(run(name, name, 1 / 8))
+    with zipfile.ZipFile(XLSX) as archive:
+        sheets = b"".join(archive.read(n) for n in archive.namelist() if "worksheets/" in n)
+    assert b"<f" not in sheets
+    assert b"hyperlink" not in sheets
+    assert openpyxl.load_workbook(XLSX)["Loads"]["F2"].data_type == "s"
+    assert read_runs(XLSX)[0] == read_runs(CSV)[0] == schedule.runs
+
+
+def test_verify_reads_the_workbook_of_a_solve():
+    data = plant(orders=[{"id": "=1+1", "quantity": 5}], start="2027-01-04 06:00")
+    plantc.solve(data, ".")
+    assert plantc.verify(data, XLSX) == []
+    book = openpyxl.load_workbook(XLSX)
+    book["Loads"]["H2"] = 6
+    book.save(XLSX)
+    assert "capacity" in [violation.rule for violation in plantc.verify(data, XLSX)]
+
+
+def test_sheet_names_are_legal_whatever_the_units_are_called():
+    units = ["GC/MS", "GC:MS", "gc?ms", "Loads", "summary", "History", "'", "😀" * 40, "😀" * 41]
+    schedule = written(*map(run, units))
+    titles = openpyxl.load_workbook(XLSX).sheetnames
+    assert len({title.lower() for title in titles} - {"history"}) == len(units) + 2
+    assert all(len(title.encode("utf-16-le")) <= 62 for title in titles)
+    assert {rows(title)[0][0] for title in titles[2:]} == {f"Work list: {unit}" for unit in units}
+    assert read_runs(XLSX)[0] == schedule.runs
+
+
+def test_excels_limits_lose_nothing(monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_ROWS", 3)
+    monkeypatch.setattr(workbook, "MOST_WORK_LISTS", 1)
+    schedule = written(*(run(start=30 * i) for i in range(3)), run("press", start=90))
+    titles = openpyxl.load_workbook(XLSX).sheetnames
+    assert titles == ["Summary", "Loads", "Loads (2)", "oven", "oven (2)"]
+    assert rows("Summary")[-1][0].startswith("Only 1 of 2 units")
+    assert read_runs(XLSX)[0] == schedule.runs
+
+
+def test_no_runs():
+    written()
+    assert read_runs(XLSX)[0] == ()
+
+
+def test_the_bytes_do_not_depend_on_when_they_are_written():
+    written(run())
+    first = XLSX.read_bytes()
+    written(run())
+    assert XLSX.read_bytes() == first
+    with zipfile.ZipFile(XLSX) as archive:
+        assert {entry.date_time[0] for entry in archive.infolist()} == {1980}
+    assert openpyxl.load_workbook(XLSX).properties.modified.year == 2000
+
+
+def test_leaving_the_workbook_out_removes_an_earlier_one():
+    write_schedule(written(run()), Path(), workbook=False)
+    assert sorted(path.name for path in Path().iterdir()) == ["schedule.csv", "schedule.json"]
+
+
+def test_a_newer_workbook_is_refused():
+    written(run())
+    book = openpyxl.load_workbook(XLSX)
+    book["Summary"]["B1"] = 2
+    book.save(XLSX)
+    with pytest.raises(plantc.InputError, match="Upgrade plantc"):
+        read_runs(XLSX)
+
+
+@pytest.mark.parametrize(("delimiter", "encoding"), [(";", "cp1252"), ("\t", "utf-16")])
+def test_a_csv_saved_again_in_germany(delimiter, encoding):
+    schedule = written(run("Öfen", "007", 0.125, 1.125))
+    table = list(csv.reader(CSV.read_text("utf-8").splitlines()))
+    lines = ["Plan", "", *(delimiter.join(row) for row in table)]
+    text = "\r\n".join(lines).replace(".", ",").replace("007", "7").replace("unit", "UNIT ")
+    CSV.write_bytes(text.encode(encoding))
+    data = plant(
+        {"Öfen": {"capacity": 5, "time": 30}}, {"r": ["Öfen"]}, [{"id": "007", "quantity": 2}]
+    )
+    assert read_runs(CSV, plantc.load(data))[0] == schedule.runs
+
+
+def test_zeros_are_not_restored_if_two_orders_could_be_meant():
+    written(run(order="7"))
+    data = plant(orders=[{"id": name, "quantity": 5} for name in ("07", "007")])
+    assert read_runs(CSV, plantc.load(data))[0][0].loads[0].order == "7"
