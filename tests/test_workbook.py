@@ -146,3 +146,10 @@ def test_zeros_are_not_restored_if_two_orders_could_be_meant():
     written(run(order="7"))
     data = plant(orders=[{"id": name, "quantity": 5} for name in ("07", "007")])
     assert read_runs(CSV, plantc.load(data))[0][0].loads[0].order == "7"
+
+
+@pytest.mark.parametrize(("end", "minutes"), [("1.050", 1050), ("1,050", 1050), ("1,125", 1.125)])
+def test_a_csv_that_was_formatted_and_added_up(end, minutes):
+    head = "unit;machine;mode;start;end;order;step;quantity"
+    CSV.write_text(f"{head}\noven;1E+00;default;0;{end};a;1;5\nTotal;;;;;;;5\n")
+    assert [(run.machine, run.end) for run in read_runs(CSV)[0]] == [(1, minutes)]

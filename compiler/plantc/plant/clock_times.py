@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import datetime, timedelta, tzinfo
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -178,5 +179,6 @@ def _is_given(value: Any) -> bool:
     return isinstance(value, str) and not isinstance(value, Null)
 
 
+@lru_cache(maxsize=2**16)
 def _duration(tick: int) -> str:
     return str(format_duration(Fraction(tick, TICKS_PER_MINUTE)))

@@ -29,7 +29,7 @@ _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,9})?)
 _ISO = re.compile(rf"p((?:{_NUMBER}[wd])*)(?:t((?:{_NUMBER}[hms])+))?")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)  # more than the minutes of a month, over which an order book may spread
 def parse_duration(text: str, bare_unit: str = "min") -> Fraction:
     """Minutes in `90`, `1.5h`, `1h 30min`, `1:30` or `PT1H30M`. Raises ValueError."""
     typed = text.strip().lower().removeprefix("+")

@@ -13,7 +13,8 @@ from plantc.plant.sources import Decimal
 from plantc.plant.tables.cells import tidy
 from plantc.plant.tables.formulas import from_csv_text
 from plantc.plant.tables.numbers import marks_shown, plain_number
-from plantc.plant.tables.sheets import Header, Sheet, Typed, best_header, open_sheets
+from plantc.plant.tables.records import TOTAL
+from plantc.plant.tables.sheets import Header, Typed, best_header, open_sheets
 
 _NAMES = ["unit", "mode", "order"]
 _NUMBERS = ["machine", "start", "end", "step", "quantity"]
@@ -45,7 +46,7 @@ class ScheduleTable:
                 known = {name for names in self.names.values() for name in names}
                 check_guess((pair for pair in used if pair[1] not in known), "Save it as UTF-8.")
             numbers = {cells.get(key, "") for _, cells in records for key in _NUMBERS}
-            decimal = _decimal(sheet, numbers)
+            decimal = _decimal(numbers)
             for place, cells in records:
                 for key, text in cells.items():
                     if isinstance(text, Typed) and text.kind == "error":
@@ -53,7 +54,7 @@ class ScheduleTable:
                     if key in _NAMES:
                         cells[key] = restore[key](from_csv_text(text) if sheet.delimiter else text)
                     else:
-                        cells[key] = str(plain_number(text, decimal))
+                        cells[key] = _plain(text, decimal)
                 yield place, cells
 
     def _headers(self) -> list[Header]:
@@ -84,21 +85,32 @@ def _records(header: Header) -> Iterator[Record]:
         place = f"{sheet.source}{':' if sheet.delimiter else ', row '}{number}"
         if fault:
             raise InputError(f"{place}: {fault}")
-        yield (
-            place,
-            {
-                key: text if key in _NAMES else tidy(text, "number")
-                for key, text in zip(keys, cells, strict=False)
-                if key in _COLUMNS or key == "format"
-            },
-        )
+        record = {
+            key: text if key in _NAMES else tidy(text, "number")
+            for key, text in zip(keys, cells, strict=False)
+            if key in _COLUMNS or key == "format"
+        }
+        # A row of totals or of units names nothing.
+        if not re.fullmatch(
+            f"{TOTAL.pattern}|", "".join(record.get(k, "") for k in _NAMES).strip()
+        ):
+            yield place, record
 
 
-def _decimal(sheet: Sheet, numbers: set[str]) -> Decimal:
-    """plantc sets off no thousands, so without other evidence a mark is a decimal one."""
+def _decimal(numbers: set[str]) -> Decimal:
+    """What numbers like 2,5 show. Failing that, plantc writes 1.125, but never 1.050."""
     if len(shown := marks_shown(numbers)) == 1:
         return shown.pop()
-    return "comma" if sheet.delimiter != "," and any("," in text for text in numbers) else "point"
+    marked = [text for text in numbers if not isinstance(text, Typed) and re.search("[.,]", text)]
+    has_comma = any("," in text for text in marked)
+    is_thousands = any(text.endswith("0") for text in marked)
+    return "comma" if has_comma != is_thousands else "point"
+
+
+def _plain(text: str, decimal: Decimal) -> str:
+    """A count may have been saved as 1.0E+00."""
+    text = str(plain_number(text, decimal))
+    return f"{float(text):.17g}" if re.fullmatch(r"\d(\.\d+)?[eE]\+?\d\d?", text) else text
 
 
 def _names_of(plant: Plant) -> dict[str, list[str]]:

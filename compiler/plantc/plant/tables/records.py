@@ -19,7 +19,7 @@ from plantc.plant.yaml_files import LARGEST_FILE
 
 MOST_UNPACKED = 250_000_000  # bytes in a workbook
 
-_TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum(me)?:?|gesamt:?")
+TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum(me)?:?|gesamt:?")
 
 
 class Row(Table):
@@ -163,5 +163,5 @@ def _split(
 
 def _is_total(cells: list[str], required: list[str]) -> bool:
     """A last row that adds the others up. An order may be called Total, but then it is complete."""
-    is_labelled = any(_TOTAL.fullmatch(cell.strip()) for cell in cells)
+    is_labelled = any(TOTAL.fullmatch(cell.strip()) for cell in cells)
     return is_labelled and (len(required) == 1 or not all(required))
