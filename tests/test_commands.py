@@ -36,8 +36,10 @@ def test_schedule_json_has_its_contract(cli):
     found = json.loads(Path("out/schedule.json").read_text())
     load = {"order": "o1", "step": 1, "quantity": 5}
     run = {"unit": "oven", "machine": 1, "mode": "default", "start": 0, "end": 90, "loads": [load]}
+    assert found.pop("best_rule")["kpis"] == found["kpis"]
     assert found == {
         "format": 1,
+        "model": "grid UD1",
         "status": "optimal",
         "objective": 5,
         "bound": 5,

@@ -173,9 +173,13 @@ def test_the_milp_alone_finds_it_too(monkeypatch):
 
 
 def test_balanced_sees_no_order_before_its_window():
-    data = waiting_pays(objective="balanced", rolling={"periods": 30})
-    data["horizon"]["length"] = 5
-    assert [run.start for run in plantc.solve(data).runs] == [0, 100]
+    data = waiting_pays(objective="balanced", rolling={"periods": 3})
+    data["horizon"]["length"] = 50
+    data["orders"][1]["release"] = 50
+    data["facility"]["units"]["oven"]["time"] = 1000  # waiting 50 would save 950
+    assert [run.start for run in plantc.solve(data).runs] == [0]
+    data["orders"][1]["release"] = 49
+    assert [run.start for run in plantc.solve(data).runs] == [49]
 
 
 def test_balanced_minds_due_times():

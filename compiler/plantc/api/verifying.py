@@ -16,19 +16,19 @@ from plantc.schedule.verification import Violation, violations
 
 
 def verify(plant: PlantLike, schedule: Schedule | PathLike) -> list[Violation]:
-    """Every rule of the plant that the schedule, or a JSON or CSV file of one, breaks.
+    """Every rule of the plant that the schedule, or a JSON, CSV or XLSX file of one, breaks.
 
     Figures that a file states are no rule, but there is a warning if its runs give others.
     """
     plant = as_plant(plant)
-    runs, stated = _runs_of(schedule)
+    runs, stated = _runs_of(plant, schedule)
     if not (broken := violations(plant, runs)) and stated:
         _check_figures(plant, runs, stated, schedule)
     return broken
 
 
 def valid_runs(plant: Plant, schedule: Schedule | PathLike) -> Sequence[Run]:
-    runs, _ = _runs_of(schedule)
+    runs, _ = _runs_of(plant, schedule)
     if broken := violations(plant, runs):
         raise InputError(
             f"{schedule}: it is not a valid schedule of this plant ({broken[0]}) "
@@ -37,8 +37,10 @@ def valid_runs(plant: Plant, schedule: Schedule | PathLike) -> Sequence[Run]:
     return runs
 
 
-def _runs_of(schedule: Schedule | PathLike) -> tuple[Sequence[Run], dict[str, Any]]:
-    return (schedule.runs, {}) if isinstance(schedule, Schedule) else read_runs(Path(schedule))
+def _runs_of(plant: Plant, schedule: Schedule | PathLike) -> tuple[Sequence[Run], dict[str, Any]]:
+    return (
+        (schedule.runs, {}) if isinstance(schedule, Schedule) else read_runs(Path(schedule), plant)
+    )
 
 
 def _check_figures(plant: Plant, runs: Sequence[Run], stated: dict[str, Any], file: object) -> None:

@@ -9,7 +9,7 @@ from plantc.commands.options import Overrides, PlantFile
 
 def advance(
     file: PlantFile,
-    schedule: Annotated[Path, Argument(help="A valid schedule of it, as JSON or CSV.")],
+    schedule: Annotated[Path, Argument(help="A valid schedule of it, as JSON, CSV or XLSX.")],
     to: Annotated[str, Option(metavar="TIME", help="A duration, or a clock time.")],
     out: Annotated[Path, Option("--out", "-o", metavar="NEXT.yaml", help="The plant to write.")],
     overrides: Overrides = None,

@@ -9,7 +9,7 @@ from plantc.commands.options import Overrides, PlantFile
 
 def verify(
     file: PlantFile,
-    schedule: Annotated[Path, Argument(help="A schedule, as JSON or CSV.")],
+    schedule: Annotated[Path, Argument(help="A schedule, as JSON, CSV or XLSX.")],
     overrides: Overrides = None,
 ) -> None:
     """Replay a schedule against the plant, and list every broken rule."""

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from plantc.disk import PathLike
+from plantc.errors import warn
 from plantc.plant import document
 from plantc.plant.clock_times import in_minutes
 from plantc.plant.diagnostics import Finding, Place, PlantError, Problem, format_path
@@ -31,6 +32,24 @@ def load(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> 
     `overrides` changes keys first, as `--set` does: `["horizon.grid=UD10"]` or
     `{"horizon.grid": "UD10"}`. Raises `PlantError`, which lists every problem.
     """
+    return _validate(*_read(source, overrides))
+
+
+def check(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> Plant:
+    """As `load`, with a `PlantcWarning` for each thing that is valid but likely a mistake."""
+    from plantc.plant.advice import likely_mistakes
+
+    tree, top, name, problems = _read(source, overrides)
+    plant = _validate(tree, top, name, problems)
+    for finding in likely_mistakes(plant):
+        warn(str(_located(finding, tree, top)))
+    return plant
+
+
+def _read(
+    source: PathLike | Mapping[str, Any], overrides: Overrides
+) -> tuple[Any, Place, str, list[Problem]]:
+    """The tree, where it begins, the plant's default name, and the problems so far."""
     problems: list[Problem] = []
     if isinstance(source, Mapping):
         path, top, name = None, Place("plant"), "plant"
@@ -42,7 +61,12 @@ def load(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> 
         tree, problems = read_yaml(path)
     if isinstance(tree, document.Table):
         tree = _assemble(tree, _changes(overrides, problems), Includes(path, problems), problems)
-    return _validate(tree, top, name, problems)
+    return tree, top, name, problems
+
+
+def _located(finding: Finding, tree: Any, top: Place) -> Problem:
+    path, message, about_key = finding
+    return Problem(document.locate(tree, path, about_key, top), format_path(path), message)
 
 
 def dump(plant: Plant, defaults: bool = True) -> dict[str, Any]:
@@ -68,13 +92,7 @@ def _validate(tree: Any, top: Place, name: str, problems: list[Problem]) -> Plan
         data["name"] = name
 
     def report(findings: list[Finding]) -> PlantError:
-        return PlantError(
-            problems
-            + [
-                Problem(document.locate(tree, path, about_key, top), format_path(path), message)
-                for path, message, about_key in findings
-            ]
-        )
+        return PlantError(problems + [_located(finding, tree, top) for finding in findings])
 
     if newer := _newer_format(data):
         raise report([newer])  # its other keys may mean things that this release cannot judge

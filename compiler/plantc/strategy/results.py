@@ -13,7 +13,7 @@ from plantc.schedule import figures
 from plantc.schedule.assembly import Verdict, make_schedule
 from plantc.schedule.schema import BestRule, Schedule
 from plantc.strategy.methods import Choice
-from plantc.strategy.obstacles import beyond_the_rules
+from plantc.strategy.obstacles import beyond_the_rules, check_beyond_the_horizon
 from plantc.strategy.settling import Settling, is_no_worse
 from plantc.strategy.task import Point, point_of
 
@@ -54,6 +54,7 @@ def of_several_windows(plant: Plant, plan: Plan) -> Finished:
 
 
 def by_dispatch(plant: Plant) -> Finished:
+    check_beyond_the_horizon(plant)
     best = best_rule(plant, plant.solver.rule)
     if best.meets_deadlines is False:
         raise beyond_the_rules(plant, best.plan)
