@@ -137,7 +137,8 @@ def waiting_pays(**more):
     return plant(units, None, [{"quantity": 1}, {"quantity": 1, "release": 7}], 120, **more)
 
 
-def test_an_adaptive_grid_has_a_point_where_material_arrives():
+def test_an_adaptive_grid_has_a_point_where_material_arrives(monkeypatch):
+    monkeypatch.setattr("plantc.strategy.first_plan.QUICK_EFFORT", 0)  # leave it to the model
     assert plantc.solve(waiting_pays(objective="flow_time")).objective == 130 + 123
     data = waiting_pays(objective="flow_time", grid="adaptive")
     schedule = plantc.solve(data)

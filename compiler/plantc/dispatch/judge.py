@@ -8,6 +8,7 @@ from plantc.dispatch.floor import Floor, Starts
 from plantc.formulation.goal import Goal, margin
 from plantc.formulation.objectives import FinishCosts, fading, step_weights
 from plantc.plant.amounts import LEAST
+from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.work import deadline_of
 
 
@@ -20,7 +21,7 @@ class Score(NamedTuple):
 
 
 class Judge:
-    """Without a goal only deadlines count. A goal's objectives are those of `balanced`."""
+    """Without a goal only deadlines count. A goal has finish times, and perhaps `early`."""
 
     def __init__(self, floor: Floor, goal: Goal | None) -> None:
         plant, window, size = floor.plant, floor.window, len(floor.mode_of)
@@ -64,6 +65,9 @@ class Judge:
         finished = float(quantity[is_last].sum())
         short = max(0, self.least_finished - margin(finished) - finished)
         early = (quantity * self._weight[stage] * fading(floor.window, tick)).sum()
-        flow = self._costs.at(finish).sum()
-        cost = goal.makespan * flow - goal.throughput * early - goal.finished * finished
+        if floor.plant.objective.makespan == "last_finish":
+            makespan = finish.max() / TICKS_PER_MINUTE
+        else:
+            makespan = self._costs.at(finish).sum()
+        cost = goal.makespan * makespan - goal.throughput * early - goal.finished * finished
         return Score(overdue, short, float(cost))

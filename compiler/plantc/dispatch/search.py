@@ -21,19 +21,20 @@ _TRIES_A_LOAD = 25  # without a gain, after which it is stuck
 class PolicySearch:
     """Call `step` for as long as there is time. `plan` is always the best so far.
 
-    With a goal, no plan finishes fewer items than the rule that finishes the most.
+    With `balanced`, no plan finishes fewer items than the rule that finishes the most.
     """
 
     def __init__(self, floor: Floor, goal: Goal | None) -> None:
         self._floor, self.judge, self._random = floor, Judge(floor, goal), Random(0)
         tried = [(policy, simulate(floor, policy)) for policy in _first_policies(floor)]
         self.effort = sum(len(starts) for _, starts in tried)
-        overdue = [self.judge.score(starts).overdue for _, starts in tried]
-        self.judge.least_finished = max(
-            self.judge.finished(starts)
-            for (_, starts), late in zip(tried, overdue, strict=True)
-            if late == min(overdue)
-        )
+        if goal and floor.plant.objective.preset:
+            overdue = [self.judge.score(starts).overdue for _, starts in tried]
+            self.judge.least_finished = max(
+                self.judge.finished(starts)
+                for (_, starts), late in zip(tried, overdue, strict=True)
+                if late == min(overdue)
+            )
         self._policy, self._starts = min(tried, key=lambda pair: self.judge.score(pair[1]))
         self.score = self.judge.score(self._starts)
         self._moves = Moves(floor, self._policy, self._starts, self._random)

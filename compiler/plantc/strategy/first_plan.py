@@ -10,7 +10,7 @@ from plantc.formulation.goal import best_in
 from plantc.formulation.grids import shared_spacing, spacings
 from plantc.formulation.openings import Openings
 from plantc.formulation.window import Window, time_step
-from plantc.plant.schema import Plant
+from plantc.plant.schema import BY_FINISH, Plant
 from plantc.plant.work import Plan
 from plantc.schedule.batches import retime
 from plantc.strategy.task import Point, point_of
@@ -43,7 +43,14 @@ def first_plan(plant: Plant, window: Window, events: int | None, given: Plan | N
         plan = fitted(plant, window, events, given)
         if not point_of(plant, window, plan).scores.get("overdue"):
             return plan
-    return plan_by_rules(plant, window, openings_of(plant, window, events)).plan
+    openings, objective = openings_of(plant, window, events), plant.objective
+    if objective.makespan not in BY_FINISH or objective.throughput or not window.arrivals:
+        return plan_by_rules(plant, window, openings).plan
+    # Solvers are slow to improve on finish times, and the search is quick to.
+    search = PolicySearch(Floor(plant, window, openings), best_in("makespan"))
+    while search.effort < QUICK_EFFORT and not search.is_stuck:
+        search.step()
+    return search.plan
 
 
 def plan_by_rules(plant: Plant, window: Window, openings: Openings) -> Point:
