@@ -23,12 +23,13 @@ from plantc.files.matrix import Matrix
 WORKER = Path(__file__).with_name("highs_worker.py")
 
 _HEARTBEAT = 0.25  # seconds between reports while HiGHS is silent
-_FOR_LONG_SOLVES = [
-    "mip_allow_restart",
-    "mip_detect_symmetry",
-    "mip_heuristic_run_feasibility_jump",
-    "mip_heuristic_run_root_reduced_cost",
-]
+_BRIEF = {
+    "mip_max_nodes": 100,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Highs:
     ) -> Iterator[Report]:
         """Reports until HiGHS is done or `time.monotonic()` passes `deadline`.
 
-        The gap is measured on the objective with `offset` added. A brief solve from a good start
+        The gap is measured on the objective with `offset` added. A brief solve has few nodes, and
         leaves out the work that pays only in a long one.
         """
         if (seconds := deadline - time.monotonic()) <= 0:
@@ -79,7 +80,7 @@ class Highs:
         options["mip_feasibility_tolerance"] = float(np.clip(0.01 / largest, 1e-9, 1e-6))
         if threads:
             options["threads"] = min(threads, 1024)
-        options |= dict.fromkeys(_FOR_LONG_SOLVES if is_brief else (), False)
+        options |= _BRIEF if is_brief else {}
         request = {"start": start, "offset": offset, "options": options | self._options}
         self._send(arrays_of(matrix) | request)
         done = False

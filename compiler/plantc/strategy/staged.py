@@ -2,14 +2,14 @@
 
 The wide integer columns, not the model's size, are what make it slow to solve. So:
 
-1. *runs*: let the loads be fractions. That is a relaxation, so its bound holds for the full model.
-2. *loads*: fix the runs that were found, and make the loads whole.
-3. *full*: if more than the asked gap is left, go on with the full model from the best plan.
+1. *rounding*: solve the LP, which gives a bound, and choose only which way its runs are rounded.
+2. *runs*: let the loads be fractions. That is a relaxation, so its bound holds for the full model.
+3. *loads*: fix the runs that were found, and make the loads whole.
+4. *full*: if more than the asked gap is left, go on with the full model from the best plan.
 """
 
 import time
 from dataclasses import replace
-from itertools import count
 from math import inf
 from typing import cast
 
@@ -23,7 +23,11 @@ from plantc.strategy.problem import Problem
 from plantc.strategy.progress import Reporter
 from plantc.strategy.task import Point
 
-_FIRST_STAGE_SHARE = 0.85  # of the time; the second stage is quick, but must get its turn
+# Of the time that is left.
+_ROUNDING_SHARE = 0.25
+_RUNS_SHARE = 0.85  # making the loads whole is quick, but must get its turn
+
+_MOST_TO_ROUND = 100_000  # columns; the LP of a larger model takes too long to be solved twice
 
 
 class StagedSolve:
@@ -49,31 +53,46 @@ class StagedSolve:
 
     def run(self) -> Point:
         problem, gap = self._problem, self._task.plant.solver.gap
-        if (problem.matrix.whole & problem.codec.loads).any():
-            now = time.monotonic()
-            until = now + _FIRST_STAGE_SHARE * (self.deadline - now)
+        if not problem.codec.has_instants and len(problem.matrix.cost) <= _MOST_TO_ROUND:
+            self._round(self._until(_ROUNDING_SHARE))
+        if (problem.matrix.whole & problem.codec.loads).any() and not self.point.proven:
             # Part of the gap is kept back for what making the loads whole may lose.
-            found = self._search("runs", problem.relaxed(), until, 0.9 * gap)
+            found = self._search("runs", problem.relaxed(), self._until(_RUNS_SHARE), 0.9 * gap)
             if found is not None and not self.point.proven:
                 self.make_whole(found)
         if not self.point.proven:
             self._search("full", problem.matrix, self.deadline, gap)
         return self.point
 
+    def _until(self, share: float) -> float:
+        now = time.monotonic()
+        return now + share * (self.deadline - now)
+
+    def _round(self, until: float) -> None:
+        """Left alone, HiGHS adds cuts for seconds before it looks for a plan this good."""
+        relaxed, task = self._problem.relaxed(), self._task
+        self._report("rounding", self._cost, self._bound)
+        lp = replace(relaxed, whole=np.zeros_like(relaxed.whole))
+        values, is_solved = None, False
+        for news in self._highs.solve(lp, None, until, 0, task.plant.solver.threads):
+            values, is_solved = values if news.values is None else news.values, news.optimal
+        if values is None or not is_solved:
+            return
+        self._bound = self._problem.sharpened(float(relaxed.cost @ values))
+        lower = np.where(relaxed.whole, np.floor(values + 1e-6), relaxed.lower)
+        upper = np.where(relaxed.whole, np.ceil(values - 1e-6), relaxed.upper)
+        if not self.point.proven:
+            rounded = replace(relaxed, lower=lower, upper=upper)
+            self._search("rounding", rounded, until, task.plant.solver.gap)
+
     def run_nearby(self) -> Point:
         """Search only near the best plan. That proves nothing, and gives no bound."""
-        problem = self._problem
-        for left, part in zip(count(len(NEIGHBOURHOODS), -1), NEIGHBOURHOODS):
-            now = time.monotonic()
-            if now < self.deadline and self._cost < inf and self._task.window.has_work:
+        problem, gap = self._problem, 0.1 * self._task.plant.solver.gap
+        for done, part in enumerate(NEIGHBOURHOODS):
+            if time.monotonic() < self.deadline and self._cost < inf and self._task.window.has_work:
                 values = cast(Values, problem.values_of(self._best.plan))
                 matrix = part(problem.relaxed(), problem.codec, values)
-                self._search(
-                    "nearby",
-                    matrix,
-                    now + (self.deadline - now) / left,
-                    0.1 * self._task.plant.solver.gap,
-                )
+                self._search("nearby", matrix, self._until(1 / (len(NEIGHBOURHOODS) - done)), gap)
         return self.point
 
     def make_whole(self, relaxed: Values) -> Point:
@@ -96,12 +115,12 @@ class StagedSolve:
             return None
         found = start = None
         is_whole_model = stage in ("runs", "full")
-        if stage != "loads":
+        if is_whole_model or stage == "nearby":
             is_first = self._best is self._task.start
             start = problem.start_values if is_first else problem.values_of(self._best.plan)
         threads, offset = self._task.plant.solver.threads, goal.constant / (goal.sign * goal.scale)
         for news in self._highs.solve(
-            matrix, start, until, gap, threads, offset, stage == "nearby"
+            matrix, start, until, gap, threads, offset, stage in ("rounding", "nearby")
         ):
             if news.values is not None:
                 found = news.values
