@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from plantc.api.compiling import compile
     from plantc.api.generating import generate
     from plantc.api.reading import read
+    from plantc.api.reporting import make_report
     from plantc.api.sizing import diff, stats
     from plantc.api.solving import installed_solvers, pareto, solve
     from plantc.api.starting import init
@@ -44,6 +45,7 @@ __all__ = [
     "init",
     "installed_solvers",
     "load",
+    "make_report",
     "pareto",
     "read",
     "solve",
@@ -61,6 +63,7 @@ _HOMES = {
         "api.compiling": "compile",
         "api.generating": "generate",
         "api.reading": "read",
+        "api.reporting": "make_report",
         "api.sizing": "diff stats",
         "api.solving": "installed_solvers pareto solve",
         "api.starting": "init",

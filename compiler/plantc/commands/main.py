@@ -21,6 +21,7 @@ from plantc.commands.generate import generate
 from plantc.commands.init import init
 from plantc.commands.output import tell
 from plantc.commands.read import read
+from plantc.commands.report import report
 from plantc.commands.solve import pareto, solve
 from plantc.commands.solvers import solvers
 from plantc.commands.stats import stats
@@ -30,7 +31,7 @@ from plantc.version import __version__
 
 COMMANDS: dict[str, list[Any]] = {
     "Plants": [init, check, advance, generate],
-    "Schedules": [solve, pareto, verify],
+    "Schedules": [solve, pareto, verify, report],
     "Models": [compile, read, stats, diff, solvers],
     "Slurm": [submit, status, cancel],
 }

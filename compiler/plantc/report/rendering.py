@@ -11,13 +11,18 @@ from plantc.errors import InputError
 
 
 def render(template: str | Path, **values: Any) -> str:
+    loader = jinja2.PackageLoader("plantc.report")
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("plantc.report"),
+        loader=loader,
+        autoescape=jinja2.select_autoescape(["html.j2", "svg.j2"], default_for_string=False),
         undefined=jinja2.StrictUndefined,
         keep_trailing_newline=True,
         trim_blocks=True,
     )
     environment.filters["quote"] = lambda value: shlex.quote(str(value))
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    # Scripts and styles go into a page as they are: their braces are not Jinja's.
+    environment.globals["verbatim"] = lambda name: loader.get_source(environment, name)[0]
     if isinstance(template, str):
         return environment.get_template(template).render(values)
     try:

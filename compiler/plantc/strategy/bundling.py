@@ -19,6 +19,7 @@ from plantc.files.bundle import (
 )
 from plantc.files.manifest import BUNDLE_FORMAT, Manifest, ModelFile
 from plantc.plant.loading import dump
+from plantc.report.writing import write_report
 from plantc.schedule.codec import Codec
 from plantc.schedule.schema import Schedule
 from plantc.schedule.storage import write_front, write_schedule
@@ -163,4 +164,5 @@ def write_result(folder: Path, manifest: Manifest, finished: Finished) -> Schedu
         # The last solve is not recorded, so a better solution of it can still be read.
         done = manifest.job.model_copy(update={"finished": True})
         write_manifest(folder, manifest.model_copy(update={"job": done}))
+    write_report(read_plant(folder, manifest), finished.schedule, folder, finished.front)
     return finished.schedule

@@ -1,0 +1,82 @@
+"""`report`: the page or the image of a schedule, or the page of a sweep."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from math import isclose
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from plantc.api.arguments import PlantLike, as_plant, output_folder
+from plantc.api.verifying import valid_runs
+from plantc.disk import PathLike, writing_together
+from plantc.errors import InputError
+from plantc.files.bundle import read_manifest, read_plant
+from plantc.plant.schema import Plant
+from plantc.report.image import gantt_svg
+from plantc.report.schedule_page import schedule_page
+from plantc.report.writing import write_page
+from plantc.schedule.figures import figures_by_period, objectives, plan_of
+from plantc.schedule.schema import Schedule
+from plantc.schedule.storage import SCHEDULE_JSON, read_runs
+
+
+def make_report(
+    source: PlantLike,
+    schedule: Schedule | PathLike | None = None,
+    out: PathLike | None = None,
+    *,
+    image: PathLike | None = None,
+) -> Path:
+    """Write report.html, and return its path. With `image`, write the Gantt chart there instead.
+
+    `source` is a plant, which needs a valid `schedule`, or the folder of a bundle or a sweep.
+    """
+    if image is not None and Path(image).suffix.lower() != ".svg":
+        raise InputError(f"{image}: the image is SVG, so name it .svg. The page can save a PNG.")
+    if image is not None and out is not None:
+        raise InputError("-o is where the page goes, and --image writes no page. Give one of them.")
+    front: list[Schedule] = []
+    if isinstance(source, Plant | Mapping) or not (folder := Path(source)).is_dir():
+        plant = as_plant(source)
+        if schedule is None:
+            raise InputError("Give a schedule after the plant, or the folder that `solve` wrote.")
+        folder = output_folder(plant, out)
+    else:
+        manifest = read_manifest(folder)
+        plant = read_plant(folder, manifest)
+        if schedule is None and not (folder / SCHEDULE_JSON).is_file():
+            raise InputError(f"{folder}: it has no schedule yet. Solve it, or read a solution.")
+        if schedule is None and manifest.options.pareto:
+            while (point := folder / "front" / str(len(front) + 1) / SCHEDULE_JSON).is_file():
+                front.append(_checked_schedule(plant, point))
+    shown = _checked_schedule(plant, folder / SCHEDULE_JSON if schedule is None else schedule)
+    if image is None:
+        return write_page(schedule_page(plant, shown, front), Path(out or folder))
+    with writing_together(Path(image).parent) as create:
+        create(Path(image).name).write(gantt_svg(plant, shown).encode())
+    return Path(image)
+
+
+def _checked_schedule(plant: Plant, source: Schedule | PathLike) -> Schedule:
+    """Figures come from the runs. The rest is believed only if the stated figures are those."""
+    runs = tuple(valid_runs(plant, source))
+    plan = plan_of(plant, runs)
+    values, periods = objectives(plant, plan), figures_by_period(plant, plan)
+    found = {
+        "objectives": values,
+        "kpis": periods[-1].kpis,
+        "periods": tuple(periods) if plant.rolling else None,
+        "runs": runs,
+    }
+    with suppress(ValidationError):  # a CSV, or another program's file
+        stated = source
+        if not isinstance(stated, Schedule):
+            stated = Schedule.model_validate(read_runs(Path(stated))[1])
+        if stated.objectives.keys() == values.keys() and all(
+            isclose(stated.objectives[side], value, rel_tol=1e-6) for side, value in values.items()
+        ):
+            return stated.model_copy(update=found)
+    objective = values.get(plant.objective.favour, next(iter(values.values())))
+    unproven = {"status": "feasible", "objective": objective, "bound": None, "gap": None}
+    return Schedule.model_validate(found | unproven)

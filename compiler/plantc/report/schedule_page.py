@@ -1,0 +1,196 @@
+"""report.html for a schedule: its words and tables, and the data that its scripts draw."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from plantc.plant.durations import nearest_tick
+from plantc.plant.schema import Plant
+from plantc.report.pages import COLOURS, DARK, page
+from plantc.report.tables import Table, figure, front_table, percent, period_table
+from plantc.report.timeline import Timeline, make_timeline
+from plantc.report.times import STEPS, bucket_edges, clock_shifts, duration_text
+from plantc.report.usage import Usage, bottleneck, usage_by_unit
+from plantc.schedule.figures import order_results, plan_of
+from plantc.schedule.schema import Schedule
+
+_MOST_BUCKETS = 150
+
+
+class KeyFigure(NamedTuple):
+    name: str
+    value: str
+    note: str
+    rule: str | None  # the best rule's value
+    verdict: str | None  # how the schedule compares with that
+
+
+def schedule_page(plant: Plant, schedule: Schedule, front: Sequence[Schedule] = ()) -> str:
+    timeline = make_timeline(plant, schedule)
+    # No run starts after the horizon, so queues and idle machines mean nothing there.
+    edges = bucket_edges(min(timeline.end, timeline.horizon_end), _MOST_BUCKETS)
+    usage = usage_by_unit(plant, timeline, edges)
+    worst = bottleneck(usage)
+    data = {
+        "colours": COLOURS,
+        **_time_data(plant, timeline),
+        **_gantt_data(plant, timeline),
+        "orders": _order_data(plant, schedule, timeline),
+        "usage": {
+            "edges": edges,
+            "busy": [unit.busy_over_time for unit in usage],
+            "queue": [unit.queue_over_time for unit in usage],
+            "bottleneck": usage.index(worst) if worst else None,
+        },
+        "periods": [period.model_dump() for period in schedule.periods or ()],
+        "front": [point.objectives | {"shown": point.runs == schedule.runs} for point in front],
+    }
+    return page(
+        "schedule.html.j2",
+        title=plant.name,
+        data=data,
+        plant=plant,
+        schedule=schedule,
+        span=_span_text(plant, timeline),
+        standing=_standing(schedule),
+        figures=_key_figures(plant, schedule),
+        bottleneck=worst and _bottleneck_facts(worst, usage),
+        unit_table=_unit_table(usage),
+        period_table=period_table(schedule.periods or ()),
+        front_table=front_table(front),
+    )
+
+
+def _time_data(plant: Plant, timeline: Timeline) -> dict[str, Any]:
+    clock = None
+    if plant.clock:
+        longest = max((sum(map(plant.step_time, r)) for r in plant.recipes.values()), default=0)
+        named = [float(t) for order in plant.orders for t in (order.since, order.due or 0)]
+        last = max([timeline.end, timeline.horizon_end, *named]) + float(longest)
+        clock = clock_shifts(plant.clock, min([0, *named]), last)
+    return {"clock": clock, "steps": STEPS, "end": timeline.end, "horizon": timeline.horizon_end}
+
+
+def _gantt_data(plant: Plant, timeline: Timeline) -> dict[str, Any]:
+    return {
+        "units": [
+            band._asdict() | {"hasModes": len(plant.units[band.name].mode_times) > 1}
+            for band in timeline.bands
+        ],
+        "runs": timeline.bars,
+        "down": timeline.down,
+        "closed": timeline.closed,
+        "legend": timeline.legend,
+        "dark": DARK,
+    }
+
+
+def _order_data(plant: Plant, schedule: Schedule, timeline: Timeline) -> list[list[Any]]:
+    """Lists and not mappings, as there may be very many. schedule.js names the places."""
+    return [
+        [
+            result.order.id,
+            result.order.recipe,
+            timeline.legend_of[result.order.recipe],
+            result.order.quantity,
+            result.done,
+            result.complete,
+            float(result.order.since),
+            result.finish,
+            None if result.order.due is None else float(result.order.due),
+            result.lateness,
+        ]
+        for result in order_results(plant, plan_of(plant, schedule.runs))
+    ]
+
+
+def _span_text(plant: Plant, timeline: Timeline) -> str:
+    length = duration_text(timeline.horizon_end)
+    if not (clock := plant.clock):
+        return length
+    begin, end = (clock.moment(nearest_tick(minute)) for minute in (0, timeline.horizon_end))
+    zone = f", {clock.zone} time" if clock.zone else ""
+    return f"{begin:%a %d %b %Y %H:%M} to {end:%a %d %b %Y %H:%M}{zone} ({length})"
+
+
+def _standing(schedule: Schedule) -> str:
+    """How good the schedule is known to be."""
+    model = f" ({schedule.model})" if schedule.model else ""
+    objective = f"Its objective is {figure(schedule.objective)}"
+    if schedule.status == "optimal" and not schedule.gap:
+        return f"{objective}, which is proven to be the best for its model{model}."
+    if schedule.gap is not None:
+        return f"{objective}, within {percent(schedule.gap)} of the best for its model{model}."
+    return f"{objective}. A better schedule may exist."
+
+
+def _key_figures(plant: Plant, schedule: Schedule) -> list[KeyFigure]:
+    items = figure(sum(order.quantity for order in plant.orders))
+    with_due = sum(order.due is not None for order in plant.orders)
+    # The key, its name and note, how it is written, and whether more is better.
+    kinds: list[tuple[str, str, str, Any, bool]] = [
+        ("throughput", "Throughput", f"of {items} have begun their last step", figure, True),
+        ("completed_orders", "Completed orders", f"of {len(plant.orders):,}", figure, True),
+        ("average_makespan", "Average makespan", "of the completed orders", duration_text, False),
+        ("late_orders", "Late orders", f"of {with_due:,} with a due time", figure, False),
+        ("tardiness", "Tardiness", "over all late orders", duration_text, False),
+    ]
+    found = []
+    for key, name, note, text, more_is_better in kinds:
+        ours = getattr(schedule.kpis, key)
+        rule = getattr(schedule.best_rule.kpis, key) if schedule.best_rule else None
+        if ours is None and key != "average_makespan":
+            continue
+        found.append(
+            KeyFigure(
+                name,
+                "none" if ours is None else text(ours),
+                note,
+                None if rule is None else text(rule),
+                None if None in (ours, rule) else _verdict(ours, rule, more_is_better),
+            )
+        )
+    return found
+
+
+def _verdict(ours: Any, rule: Any, more_is_better: bool) -> str:
+    if abs(ours - rule) <= 1e-9 * abs(rule):
+        return "the same"
+    word = "better" if (ours > rule) == more_is_better else "worse"
+    return f"{abs(ours - rule) / rule:.1%} {word}" if rule else word
+
+
+def _bottleneck_facts(worst: Usage, usage: list[Usage]) -> dict[str, str]:
+    busiest = max(usage, key=lambda unit: unit.busy)
+    return {
+        "busiest": busiest.name if busiest.busy > worst.busy + 0.01 else "",
+        "most_busy": f"{busiest.busy:.0%}",
+        "name": worst.name,
+        "busy": f"{worst.busy:.0%}",
+        "queue": _amount(worst.mean_queue),
+        "share": f"{worst.held_up / sum(unit.held_up for unit in usage):.0%}",
+    }
+
+
+def _unit_table(usage: list[Usage]) -> Table:
+    held_up = sum(unit.held_up for unit in usage)
+    rows = [
+        [
+            unit.name,
+            f"{unit.machines:,}",
+            f"{unit.runs:,}",
+            f"{unit.busy:.0%}",
+            "" if unit.fill is None else f"{unit.fill:.0%}",
+            _amount(unit.mean_queue),
+            _amount(unit.peak_queue),
+            f"{unit.held_up / held_up:.0%}" if held_up else "",
+        ]
+        for unit in sorted(usage, key=lambda unit: (-unit.held_up, -unit.busy))
+    ]
+    queues = ["Average queue", "Longest queue", "Share of hold-ups"]
+    return Table(["Unit", "Machines", "Runs", "Busy", "Average fill", *queues], rows)
+
+
+def _amount(value: float) -> str:
+    if 0 < value < 0.01:
+        return "under 0.01"
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"

@@ -1,0 +1,174 @@
+"""What a Gantt chart draws, on the page or as an image. Times are minutes."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from plantc.plant.calendar import Shifts, downtimes, shifts_by_unit
+from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick
+from plantc.plant.schema import Plant
+from plantc.plant.work import Periods
+from plantc.report.pages import COLOURS, GREY
+from plantc.schedule.schema import Schedule
+
+Span = tuple[float, float]
+
+_MOST_IDLE_ROWS = 20  # beyond this number, a unit's machine has a row only if it is used
+
+
+class Bar(NamedTuple):
+    """A run."""
+
+    row: int
+    start: float
+    end: float
+    mode: str | None  # None for a run that was under way at minute 0
+    capacity: float
+    loads: list[tuple[int, int, float]]  # position in `plant.orders`, step, quantity
+
+
+class Band(NamedTuple):
+    """A unit's rows, which lie together."""
+
+    name: str
+    first_row: int
+    machines: list[int]
+    calendar: int  # position in `Timeline.closed`
+
+
+@dataclass(frozen=True)
+class Timeline:
+    bands: list[Band]
+    bars: list[Bar]  # by row, then by start
+    down: list[tuple[int, float, float]]  # row, begin, end
+    closed: list[list[Span]]  # for each calendar, when no run may start
+    horizon_end: float
+    end: float  # of the chart
+    legend: list[tuple[str, str]]  # a name and its colour
+    legend_of: dict[str, int]  # each recipe's place in the legend
+
+    def colour(self, recipe: str) -> str:
+        return self.legend[self.legend_of[recipe]][1]
+
+
+def make_timeline(plant: Plant, schedule: Schedule) -> Timeline:
+    machines = _machines_shown(plant, schedule)
+    places = [(unit, machine) for unit, numbers in machines.items() for machine in numbers]
+    row_of = {place: row for row, place in enumerate(places)}
+    bars = _bars(plant, schedule, row_of)
+
+    periods = Periods.of(plant)
+    last_period = len(schedule.periods) - 1 if schedule.periods else 0
+    horizon_end = periods.end(last_period) / TICKS_PER_MINUTE
+    end = max((bar.end for bar in bars), default=horizon_end)
+    if schedule.kpis.completed_orders < len(plant.orders):
+        end = max(end, horizon_end)  # work is left, so idle time at the end is worth seeing
+
+    shifts = shifts_by_unit(plant)
+    calendars = list(dict.fromkeys(shifts.get(unit) for unit in plant.units))
+    between = _between_windows(periods, last_period)
+    bands = [
+        Band(unit, row_of[unit, numbers[0]], numbers, calendars.index(shifts.get(unit)))
+        for unit, numbers in machines.items()
+    ]
+    return Timeline(
+        bands,
+        bars,
+        _down_rows(plant, bands, bars, end),
+        [[*between, *_off_shift(calendar, end)] for calendar in calendars],
+        horizon_end,
+        end,
+        *_legend(plant),
+    )
+
+
+def _machines_shown(plant: Plant, schedule: Schedule) -> dict[str, list[int]]:
+    shown = {
+        name: set(range(1, min(unit.machines, _MOST_IDLE_ROWS) + 1))
+        for name, unit in plant.units.items()
+    }
+    for runs in (plant.running, schedule.runs):
+        for run in runs:
+            shown[run.unit].add(run.machine)
+    return {name: sorted(numbers) for name, numbers in shown.items()}
+
+
+def _bars(plant: Plant, schedule: Schedule, row_of: dict[tuple[str, int], int]) -> list[Bar]:
+    number = {order.id: i for i, order in enumerate(plant.orders)}
+    bars = [
+        Bar(
+            row_of[run.unit, run.machine],
+            run.start,
+            run.end,
+            run.mode,
+            plant.units[run.unit].mode_limits[run.mode].capacity,
+            [(number[load.order], load.step, load.quantity) for load in run.loads],
+        )
+        for run in schedule.runs
+    ]
+    for begun in plant.running:
+        loads = [(number[load.order], load.step, load.quantity) for load in begun.loads]
+        capacity = plant.units[begun.unit].capacity
+        for order, step, _ in loads[:1]:
+            capacity = plant.step_limits(plant.recipes[plant.orders[order].recipe][step - 1])[1]
+        row = row_of[begun.unit, begun.machine]
+        bars.append(Bar(row, 0, float(begun.until), None, capacity, loads))
+    return sorted(bars, key=lambda bar: (bar.row, bar.start))
+
+
+def _down_rows(
+    plant: Plant, bands: list[Band], bars: list[Bar], chart_end: float
+) -> list[tuple[int, float, float]]:
+    """A plant says how many machines are down, not which. They are those that stand idle."""
+    taken: dict[int, list[Span]] = defaultdict(list)
+    for bar in bars:
+        taken[bar.row].append((bar.start, bar.end))
+    found = []
+    for band in bands:
+        rows = range(band.first_row, band.first_row + len(band.machines))
+        for down in downtimes(plant.units[band.name]):
+            begin, end = down.begin / TICKS_PER_MINUTE, down.end / TICKS_PER_MINUTE
+            if begin >= chart_end:
+                break
+            in_use = {
+                row: sum(max(0, min(end, b) - max(begin, a)) for a, b in taken[row])
+                for row in reversed(rows)
+            }
+            for row in sorted(in_use, key=in_use.__getitem__)[: down.machines]:
+                taken[row].append((begin, end))
+                found.append((row, begin, end))
+    return found
+
+
+def _between_windows(periods: Periods, last: int) -> list[Span]:
+    if periods.length >= periods.every:
+        return []
+    return [
+        (periods.end(period) / TICKS_PER_MINUTE, periods.start(period + 1) / TICKS_PER_MINUTE)
+        for period in range(last)
+    ]
+
+
+def _off_shift(shifts: Shifts | None, end: float) -> list[Span]:
+    if shifts is None:
+        return []
+    last = nearest_tick(end)
+    edges = [0, *(edge for span in shifts.spans(0, last) for edge in span), last]
+    return [
+        (closes / TICKS_PER_MINUTE, opens / TICKS_PER_MINUTE)
+        for closes, opens in zip(edges[::2], edges[1::2], strict=True)
+        if closes < opens
+    ]
+
+
+def _legend(plant: Plant) -> tuple[list[tuple[str, str]], dict[str, int]]:
+    """The recipes with the most items get a colour each. More could not be told apart."""
+    items: dict[str, float] = Counter()
+    for order in plant.orders:
+        items[order.recipe] += order.quantity
+    largest = sorted(items, key=items.__getitem__, reverse=True)[: len(COLOURS)]
+    named = [recipe for recipe in plant.recipes if recipe in largest]
+    legend = list(zip(named, COLOURS, strict=False))
+    if others := [recipe for recipe in plant.recipes if recipe in items and recipe not in named]:
+        legend.append((", ".join(others) if len(others) < 3 else f"{len(others)} others", GREY))
+    return legend, {r: named.index(r) if r in named else len(named) for r in items}

@@ -1,0 +1,109 @@
+"""How busy each unit is, how much waits for it, and which one holds the plant up."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plantc.plant.amounts import LEAST
+from plantc.plant.calendar import downtimes
+from plantc.plant.durations import TICKS_PER_MINUTE
+from plantc.plant.schema import Plant
+from plantc.plant.work import supplies
+from plantc.report.timeline import Bar, Timeline
+
+Changes = list[tuple[float, float]]  # a minute, and by how much something changes then
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Usage:
+    """One unit, from minute 0 to the last edge."""
+
+    name: str
+    machines: int
+    runs: int
+    fill: float | None  # the mean share of its capacity that a run holds
+    busy: float  # the share of its machines' time that they run
+    mean_queue: float
+    peak_queue: float
+    waited: float  # items times minutes
+    held_up: float  # the part of that during which no machine was free
+    busy_over_time: list[float]  # the means between one edge and the next
+    queue_over_time: list[float]
+
+
+def usage_by_unit(plant: Plant, timeline: Timeline, edges: list[float]) -> list[Usage]:
+    unit_of_row = [band.name for band in timeline.bands for _ in band.machines]
+    bars: dict[str, list[Bar]] = defaultdict(list)
+    for bar in timeline.bars:
+        bars[unit_of_row[bar.row]].append(bar)
+    queues = _queue_changes(plant, timeline.bars)
+    return [_usage(plant, name, bars[name], queues[name], np.array(edges)) for name in plant.units]
+
+
+def bottleneck(units: list[Usage]) -> Usage | None:
+    """Waiting for a shift, a grid point or a fuller load is not the fault of too few machines."""
+    worst = max(units, key=lambda unit: unit.held_up)
+    return worst if worst.held_up else None
+
+
+def _queue_changes(plant: Plant, bars: list[Bar]) -> dict[str, Changes]:
+    routes = [plant.recipes[order.recipe] for order in plant.orders]
+    changes: dict[str, Changes] = defaultdict(list)
+    for tick, order, step, quantity in supplies(plant):
+        if step <= len(routes[order]):
+            changes[routes[order][step - 1].unit].append((tick / TICKS_PER_MINUTE, quantity))
+    for bar in bars:
+        if bar.mode is None:
+            continue  # the supplies have the items of runs under way
+        for order, step, quantity in bar.loads:
+            changes[routes[order][step - 1].unit].append((bar.start, -quantity))
+            if step < len(routes[order]):
+                changes[routes[order][step].unit].append((bar.end, quantity))
+    return changes
+
+
+def _usage(plant: Plant, name: str, bars: list[Bar], queued: Changes, edges: Floats) -> Usage:
+    unit = plant.units[name]
+    running: Changes = [change for bar in bars for change in [(bar.start, 1), (bar.end, -1)]]
+    stopped: Changes = [
+        (tick / TICKS_PER_MINUTE, sign * down.machines)
+        for down in downtimes(unit)
+        for tick, sign in [(down.begin, 1), (down.end, -1)]
+    ]
+    # Nothing changes between one of these moments and the next.
+    moments = np.unique([*edges, *(minute for minute, _ in running + stopped + queued)])
+    moments = moments[(moments >= 0) & (moments <= edges[-1])]
+    lengths = np.diff(moments)
+    # Another program's times may be off by a hair, which is no queue.
+    lengths[lengths < 1e-5] = 0
+    busy, down, queue = (_levels(changes, moments[:-1]) for changes in (running, stopped, queued))
+    queue[(queue < LEAST / 2) | (lengths == 0)] = 0
+
+    def means(levels: Floats) -> list[float]:
+        sums = np.add.reduceat(levels * lengths, np.searchsorted(moments, edges[:-1]))
+        return [float(f"{mean:.4g}") for mean in sums / np.diff(edges)]
+
+    fills = [sum(load[2] for load in bar.loads) / bar.capacity for bar in bars if bar.loads]
+    waited = float((queue * lengths).sum())
+    return Usage(
+        name=name,
+        machines=unit.machines,
+        runs=len(bars),
+        fill=sum(fills) / len(fills) if fills else None,
+        busy=float((busy * lengths).sum() / (unit.machines * edges[-1])),
+        mean_queue=waited / float(edges[-1]),
+        peak_queue=float(queue.max()),
+        waited=waited,
+        held_up=float((queue * lengths)[busy + down >= unit.machines].sum()),
+        busy_over_time=means(busy / unit.machines),
+        queue_over_time=means(queue),
+    )
+
+
+def _levels(changes: Changes, moments: Floats) -> Floats:
+    """The sum of the changes up to and including each moment."""
+    minutes, amounts = np.array(sorted(changes), dtype=float).reshape(-1, 2).T
+    return np.append(0.0, amounts.cumsum())[np.searchsorted(minutes, moments, side="right")]

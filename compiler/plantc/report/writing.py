@@ -1,0 +1,56 @@
+"""Putting report.html beside a schedule. `compile` imports this, so the rest is imported late."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+
+from plantc.disk import writing_together
+from plantc.errors import InputError, warn
+from plantc.plant.schema import Plant
+from plantc.schedule.schema import Schedule
+
+PAGE = "report.html"
+
+_MARK = b'<meta name="generator" content="plantc'
+_pages_wanted = ContextVar("pages_wanted", default=True)
+
+
+def write_report(
+    plant: Plant, schedule: Schedule, folder: Path, front: Sequence[Schedule] = ()
+) -> None:
+    """The schedule is written by now, and stands without its page. So a failure only warns."""
+    if not _pages_wanted.get():
+        return
+    try:
+        from plantc.report.schedule_page import schedule_page
+
+        write_page(schedule_page(plant, schedule, front), folder)
+    except Exception as error:
+        with suppress(OSError):
+            if _is_ours(folder / PAGE):
+                (folder / PAGE).unlink()  # it shows an earlier schedule
+        warn(f"The schedule is written, but {PAGE} is not: {error}")
+
+
+def write_page(html: str, folder: Path) -> Path:
+    path = folder / PAGE
+    with writing_together(folder) as create:
+        if path.is_file() and not _is_ours(path):
+            raise InputError(f"{path}: this file is not plantc's and would be lost. Move it.")
+        create(PAGE).write(html.encode())
+    return path
+
+
+@contextmanager
+def without_pages() -> Iterator[None]:
+    token = _pages_wanted.set(False)
+    try:
+        yield
+    finally:
+        _pages_wanted.reset(token)
+
+
+def _is_ours(page: Path) -> bool:
+    with page.open("rb") as file:
+        return _MARK in file.read(500)
