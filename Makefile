@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint test-install generated benchmark clean
+.PHONY: demo test lint test-install generated benchmark thesis clean
 
 demo: .venv/dev
 	$(BIN)/plantc compile models/laboratory.yaml
@@ -30,6 +30,10 @@ benchmark: .venv/dev
 	-$(BIN)/python benchmarks/read_speed.py
 	-$(BIN)/python benchmarks/continuous_speed.py
 	-$(BIN)/python benchmarks/rolling.py
+
+# The studies of docs/thesis.md
+thesis: .venv/dev
+	$(BIN)/python benchmarks/thesis.py
 
 clean:
 	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

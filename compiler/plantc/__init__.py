@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from plantc.api.solving import installed_solvers, pareto, solve
     from plantc.api.starting import init
     from plantc.api.submitting import cancel, status, submit
+    from plantc.api.sweeps.sweeping import sweep
     from plantc.api.verifying import verify
     from plantc.files.bundle import Bundle
     from plantc.plant.diagnostics import PlantError
@@ -52,6 +53,7 @@ __all__ = [
     "stats",
     "status",
     "submit",
+    "sweep",
     "verify",
 ]
 
@@ -68,6 +70,7 @@ _HOMES = {
         "api.solving": "installed_solvers pareto solve",
         "api.starting": "init",
         "api.submitting": "cancel status submit",
+        "api.sweeps.sweeping": "sweep",
         "api.verifying": "verify",
         "files.bundle": "Bundle",
         "plant.diagnostics": "PlantError",

@@ -46,7 +46,7 @@ def generate(
     data = generated(plant, demand, checked("seed", seed, read_seed))
     result = restore(data, "the generated plant")
     if out is not None:
-        _write_plant(data, Path(out))
+        write_plant(data, Path(out))
     return result
 
 
@@ -95,7 +95,7 @@ DEMAND_KEYS: dict[str, Any] = {
 }
 
 
-def _write_plant(data: dict[str, Any], path: Path) -> None:
+def write_plant(data: dict[str, Any], path: Path) -> None:
     text = yaml.safe_dump(
         _with_short_steps(data),
         sort_keys=False,

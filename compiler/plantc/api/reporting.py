@@ -11,10 +11,11 @@ from plantc.api.arguments import PlantLike, as_plant, output_folder
 from plantc.api.verifying import valid_runs
 from plantc.disk import PathLike, writing_together
 from plantc.errors import InputError
-from plantc.files.bundle import read_manifest, read_plant
+from plantc.files.bundle import MANIFEST, read_manifest, read_plant
 from plantc.plant.schema import Plant
 from plantc.report.image import gantt_svg
 from plantc.report.schedule_page import schedule_page
+from plantc.report.sweep_files import SWEEP_JSON, read_sweep, sweep_page
 from plantc.report.writing import write_page
 from plantc.schedule.figures import figures_by_period, objectives, plan_of
 from plantc.schedule.schema import Schedule
@@ -42,6 +43,13 @@ def make_report(
         if schedule is None:
             raise InputError("Give a schedule after the plant, or the folder that `solve` wrote.")
         folder = output_folder(plant, out)
+    elif (folder / SWEEP_JSON).is_file() and not (folder / MANIFEST).is_file():
+        if schedule is not None or image is not None:
+            raise InputError(
+                f"{folder}: this is a sweep, which has no one schedule. "
+                "Give a case's plant.yaml and its schedule.json."
+            )
+        return write_page(sweep_page(read_sweep(folder)), Path(out or folder))
     else:
         manifest = read_manifest(folder)
         plant = read_plant(folder, manifest)

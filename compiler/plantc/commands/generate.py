@@ -7,7 +7,8 @@ import plantc
 from plantc.commands.options import Overrides, PlantFile
 
 # `sweep` takes these flags too.
-_PANEL: dict[str, Any] = {"rich_help_panel": "Random orders"}
+PANEL = "Random orders"
+_PANEL: dict[str, Any] = {"rich_help_panel": PANEL}
 Orders = Annotated[
     int | None, Option(metavar="N", help="Orders there at minute 0, each at any step.", **_PANEL)
 ]

@@ -25,13 +25,14 @@ from plantc.commands.report import report
 from plantc.commands.solve import pareto, solve
 from plantc.commands.solvers import solvers
 from plantc.commands.stats import stats
+from plantc.commands.sweep import sweep
 from plantc.commands.verify import verify
 from plantc.errors import PlantcError, PlantcWarning
 from plantc.version import __version__
 
 COMMANDS: dict[str, list[Any]] = {
     "Plants": [init, check, advance, generate],
-    "Schedules": [solve, pareto, verify, report],
+    "Schedules": [solve, pareto, sweep, verify, report],
     "Models": [compile, read, stats, diff, solvers],
     "Slurm": [submit, status, cancel],
 }
@@ -85,11 +86,16 @@ def run(app: typer.Typer, name: str, arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     _prepare_process()
+    if sys.argv[1:2] == ["sweep"]:
+        # It needs Dask, and Dask needs an ordinary exit to clear up after its processes.
+        sys.exit(run(make_app(), "plantc"))
+    hide_dask_from_old_xarray()
     _exit(run(make_app(), "plantc"))
 
 
 def compile_main() -> None:
     _prepare_process()
+    hide_dask_from_old_xarray()
     app = typer.Typer(**_SETTINGS)
     app.command()(compile)
     _exit(run(app, "compile"))
@@ -112,13 +118,12 @@ def _prepare_process() -> None:
     # Start-up is most of a typical compile. Imports make many objects and no garbage, so the
     # collector runs seldom.
     gc.set_threshold(500_000)
-    hide_dask_from_old_xarray()
 
 
 def hide_dask_from_old_xarray() -> None:
     """xarray 2026.9, the last for Python 3.11, imports Dask just to see that no array is Dask's.
 
-    No command uses Dask. Later releases do not import it, and would trip over the placeholder.
+    Only `sweep` uses Dask. Later releases do not import it, and would trip over the placeholder.
     """
     if metadata.version("xarray").startswith("2026.9."):
         sys.modules["dask"] = None  # type: ignore[assignment]

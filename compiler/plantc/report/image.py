@@ -123,7 +123,7 @@ def _lay_out(
         width = 32 + _LETTER * len(name := _shortened(name))
         if x + width > _WIDTH:
             x, y = left, y + 18
-        placed.append((round(x), y, name, fill))
+        placed.append((round(x, 1), y, name, fill))
         x += width
     return placed
 

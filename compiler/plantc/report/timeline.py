@@ -1,6 +1,6 @@
 """What a Gantt chart draws, on the page or as an image. Times are minutes."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -163,7 +163,7 @@ def _off_shift(shifts: Shifts | None, end: float) -> list[Span]:
 
 def _legend(plant: Plant) -> tuple[list[tuple[str, str]], dict[str, int]]:
     """The recipes with the most items get a colour each. More could not be told apart."""
-    items: dict[str, float] = Counter()
+    items: dict[str, float] = defaultdict(float)
     for order in plant.orders:
         items[order.recipe] += order.quantity
     largest = sorted(items, key=items.__getitem__, reverse=True)[: len(COLOURS)]
