@@ -10,8 +10,10 @@ import tempfile
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 from helpers import CASES, lacking, output_of, plant, program, save
+from sweeps import OBJECTIVES, OVEN, VARY, listening_hosts
 
 import plantc
 from plantc.api.waiting import wait_for
@@ -210,6 +212,37 @@ def test_slurm_refuses_a_job(slurm, cli):
     ran = cli("submit", plantc.compile(CASE).folder, "--partition", "nowhere")
     assert ran.code == 4
     assert "invalid partition" in ran.err
+
+
+def slurm_sweep(**more):
+    return plantc.sweep(OVEN, AWKWARD, vary=VARY, slurm=True, interface="lo", **more)
+
+
+def test_a_sweep_on_workers_that_slurm_starts(slurm):
+    hosts, jobs = set(), set()
+
+    def look(_):
+        hosts.update(listening_hosts(psutil.Process()))
+        jobs.update(output_of("squeue", "-h", "-o", "%m %l").splitlines())
+
+    result = slurm_sweep(workers=2, memory="400M", time="10min", progress=look)
+    assert [case.objective for case in result.cases] == OBJECTIVES
+    assert (hosts, jobs) == ({"127.0.0.1"}, {"400M 10:00"})
+    logs = [log.read_text() for log in Path(AWKWARD).glob("slurm/*.log")]
+    assert any("Registered to:" in log and "tls://127.0.0.1" in log for log in logs)
+    until(lambda: not output_of("squeue", "-h"))
+    assert not list(Path().rglob("oops")) + list(Path("config/plantc").iterdir())
+
+
+def test_a_sweep_whose_jobs_are_refused_or_end(slurm, monkeypatch):
+    with pytest.raises(plantc.SolverError, match="invalid partition"):
+        slurm_sweep(partition="nowhere")
+    monkeypatch.setattr("plantc.cluster.slurm_workers._BETWEEN_QUESTIONS", 0)
+    monkeypatch.setattr("sys.executable", "/no/such/python")
+    with pytest.raises(plantc.SolverError, match="Slurm jobs have ended"):
+        slurm_sweep(workers=1)
+    [log] = Path(AWKWARD).glob("slurm/*.log")
+    assert "/no/such/python" in log.read_text()
 
 
 def dry_run(cli, *flags):

@@ -17,7 +17,7 @@ from plantc.report.image import gantt_svg
 from plantc.report.schedule_page import schedule_page
 from plantc.report.sweep_files import SWEEP_JSON, read_sweep, sweep_page
 from plantc.report.writing import write_page
-from plantc.schedule.figures import figures_by_period, objectives, plan_of
+from plantc.schedule.figures import figures_by_period, kpis, objectives, plan_of
 from plantc.schedule.schema import Schedule
 from plantc.schedule.storage import SCHEDULE_JSON, read_runs
 
@@ -50,6 +50,8 @@ def make_report(
                 "Give a case's plant.yaml and its schedule.json."
             )
         return write_page(sweep_page(read_sweep(folder)), Path(out or folder))
+    elif (folder / SCHEDULE_JSON).is_file() and not (folder / MANIFEST).is_file():
+        raise InputError(f"{folder}: it has no bundle. Give the plant file, and then this folder.")
     else:
         manifest = read_manifest(folder)
         plant = read_plant(folder, manifest)
@@ -70,11 +72,11 @@ def _checked_schedule(plant: Plant, source: Schedule | PathLike) -> Schedule:
     """Figures come from the runs. The rest is believed only if the stated figures are those."""
     runs = tuple(valid_runs(plant, source))
     plan = plan_of(plant, runs)
-    values, periods = objectives(plant, plan), figures_by_period(plant, plan)
+    values = objectives(plant, plan)
     found = {
         "objectives": values,
-        "kpis": periods[-1].kpis,
-        "periods": tuple(periods) if plant.rolling else None,
+        "kpis": kpis(plant, plan),
+        "periods": tuple(figures_by_period(plant, plan)) if plant.rolling else None,
         "runs": runs,
     }
     with suppress(ValidationError):  # a CSV, or another program's file

@@ -12,6 +12,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from distributed import Security
+
 from plantc.cluster.script import Resources
 from plantc.cluster.slurm import _slurm
 from plantc.cluster.workers import NO_DASHBOARD, Workers, connect, quiet_dask
@@ -21,6 +23,9 @@ from plantc.solvers.settings import settings_file
 
 _SCRIPT = "worker.sh"
 _BETWEEN_QUESTIONS = 10  # seconds; a cluster's controller is shared
+_KEY_PARTS = ["tls_ca_file"] + [
+    f"tls_{role}_{part}" for role in ("client", "scheduler", "worker") for part in ("key", "cert")
+]
 
 
 @contextmanager
@@ -33,7 +38,7 @@ def slurm_workers(
     name = f"plantc-sweep-{os.urandom(4).hex()}"
     with ExitStack() as stack:
         stack.enter_context(quiet_dask())
-        keys = stack.enter_context(_folder_for_keys())
+        keys = stack.enter_context(_temporary_keys())
         cluster = stack.enter_context(_cluster(name, resources, interface, logs, keys))
         # dask-jobqueue submits in the background, where a refusal would go unheard.
         with writing_together(logs) as create:
@@ -63,18 +68,25 @@ async def _submitted(cluster: Any) -> None:
 
 
 @contextmanager
-def _folder_for_keys() -> Iterator[str]:
-    """In the user's home, which the nodes share. Only its owner can read it."""
+def _temporary_keys() -> Iterator[Any]:
+    """Whoever can reach a plain Dask port can run code there, and a cluster has many users.
+
+    The keys lie in the user's home, which the nodes share, in a folder that only the user can read.
+    """
     home = settings_file().parent.absolute()
     if shlex.quote(str(home)) != str(home):  # dask-jobqueue quotes nothing
         raise InputError(f"{home}: Slurm's workers need a plainer path. Set XDG_CONFIG_HOME.")
     with writing_together(home):
         folder = tempfile.TemporaryDirectory(prefix="keys-", dir=home)
     with folder as path:
-        yield path
+        made, files = Security.temporary(), {}
+        for part in _KEY_PARTS:
+            Path(path, part).write_text(getattr(made, part))
+            files[part] = str(Path(path, part))
+        yield Security(require_encryption=True, **files)
 
 
-def _cluster(name: str, resources: Resources, interface: str | None, logs: Path, keys: str) -> Any:
+def _cluster(name: str, resources: Resources, interface: str | None, logs: Path, keys: Any) -> Any:
     import psutil
     from dask_jobqueue import SLURMCluster
 
@@ -108,8 +120,6 @@ def _cluster(name: str, resources: Resources, interface: str | None, logs: Path,
         ],
         interface=interface,
         scheduler_options=NO_DASHBOARD,
-        # Whoever can reach a Dask port can run code, and a cluster has many users.
-        security=True,
-        shared_temp_directory=keys,
+        security=keys,
         silence_logs=logging.CRITICAL,
     )

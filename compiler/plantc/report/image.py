@@ -77,7 +77,9 @@ def gantt_svg(plant: Plant, schedule: Schedule) -> str:
 def _slice(frame: _Frame, bar: Bar, low: float, high: float) -> str:
     """The part of a run between two amounts, counted from its floor."""
     top, bottom = (bar.row + 0.5 + _BAR * (0.5 - amount / bar.capacity) for amount in (high, low))
-    return frame.box(bar.start, bar.end, top, bottom)
+    pixel = frame.end / (_WIDTH - _RIGHT - frame.left)
+    gap = pixel if bar.end - bar.start > 5 * pixel else 0  # so that runs can be told apart
+    return frame.box(bar.start, bar.end - gap, top, bottom)
 
 
 def _fills(plant: Plant, timeline: Timeline, frame: _Frame) -> dict[str, str]:
@@ -97,7 +99,7 @@ def _labels(plant: Plant, timeline: Timeline, frame: _Frame) -> list[tuple[float
     labels = []
     for bar in timeline.bars:
         ids = list(dict.fromkeys(plant.orders[order].id for order, _, _ in bar.loads))
-        room = (frame.x(bar.end) - frame.x(bar.start) - 4) / (0.85 * _LETTER)
+        room = (frame.x(bar.end) - frame.x(bar.start) - 3) / (0.85 * _LETTER)
         choices = [", ".join(ids), f"{ids[0]} +{len(ids) - 1}"] if ids else []
         if text := next((text for text in choices if len(text) <= room), None):
             middle = frame.x((bar.start + bar.end) / 2), frame.y(bar.row + 0.5)

@@ -13,15 +13,15 @@ PAGE_FORMAT = 1
 
 # Paul Tol's "muted" scheme, which stays distinct in the common kinds of colour blindness.
 COLOURS = [
-    "#332288",
     "#88ccee",
     "#cc6677",
     "#ddcc77",
     "#117733",
-    "#aa4499",
+    "#332288",
     "#44aa99",
-    "#882255",
+    "#aa4499",
     "#999933",
+    "#882255",
 ]
 GREY = "#6b717a"
 DARK = ["#332288", "#117733", "#aa4499", "#882255", GREY]  # black letters are lost on these

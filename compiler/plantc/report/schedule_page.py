@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from plantc.plant.durations import nearest_tick
 from plantc.plant.schema import Plant
-from plantc.report.pages import COLOURS, DARK, page
+from plantc.report.pages import DARK, page
 from plantc.report.tables import Table, figure, front_table, percent, period_table
 from plantc.report.timeline import Timeline, make_timeline
 from plantc.report.times import STEPS, bucket_edges, clock_shifts, duration_text
@@ -31,7 +31,6 @@ def schedule_page(plant: Plant, schedule: Schedule, front: Sequence[Schedule] = 
     usage = usage_by_unit(plant, timeline, edges)
     worst = bottleneck(usage)
     data = {
-        "colours": COLOURS,
         **_time_data(plant, timeline),
         **_gantt_data(plant, timeline),
         "orders": _order_data(plant, schedule, timeline),
@@ -119,7 +118,8 @@ def _standing(schedule: Schedule) -> str:
     if schedule.status == "optimal" and not schedule.gap:
         return f"{objective}, which is proven to be the best for its model{model}."
     if schedule.gap is not None:
-        return f"{objective}, within {percent(schedule.gap)} of the best for its model{model}."
+        gap = float(f"{schedule.gap:.2g}")
+        return f"{objective}, within {percent(gap)} of the best for its model{model}."
     return f"{objective}. A better schedule may exist."
 
 
@@ -154,9 +154,9 @@ def _key_figures(plant: Plant, schedule: Schedule) -> list[KeyFigure]:
 
 def _verdict(ours: Any, rule: Any, more_is_better: bool) -> str:
     if abs(ours - rule) <= 1e-9 * abs(rule):
-        return "the same"
+        return "The same"
     word = "better" if (ours > rule) == more_is_better else "worse"
-    return f"{abs(ours - rule) / rule:.1%} {word}" if rule else word
+    return f"{abs(ours - rule) / rule:.1%} {word}" if rule else word.capitalize()
 
 
 def _bottleneck_facts(worst: Usage, usage: list[Usage]) -> dict[str, str]:

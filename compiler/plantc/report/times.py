@@ -9,7 +9,26 @@ from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick
 from plantc.plant.week import MINUTES_A_DAY
 
 # The spacings that an axis may have, in minutes. Beyond the last they double.
-STEPS = [1 / 60, 1 / 12, 1 / 4, 1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080]
+STEPS = [
+    1 / 60,
+    1 / 12,
+    1 / 4,
+    1,
+    2,
+    5,
+    10,
+    15,
+    30,
+    60,
+    120,
+    180,
+    360,
+    720,
+    1440,
+    2880,
+    4320,
+    10080,
+]
 
 _EPOCH = datetime(1970, 1, 1)
 _MINUTE = timedelta(minutes=1)

@@ -3,6 +3,7 @@
 
 const BAR = 0.8; // of a row's height
 const CLOSED = "#e3e5e9";
+const CLEAR = "rgba(0,0,0,0)";
 const FADED = "#cfd3da";
 const FOLLOWED = "#d55e00";
 const LETTER = 5.8; // about how wide one is on a run, in pixels
@@ -13,11 +14,22 @@ function ganttFrame({ unit, range }) {
   const units = unit ? [unit] : data.units;
   const width = byId("gantt").clientWidth;
   const left = 34 + 7.5 * largest(units.map(({ name }) => shortened(name).length));
-  const [least, room] = isPrinting() ? [7, 600] : [14, 760];
+  const [least, room] = isPrinting() ? [6.4, 500] : [14, 760];
   const rowHeight = Math.max(least, Math.min(30, room / rows.length));
   const right = 30;
   const minutesAPixel = (range[1] - range[0]) / (width - left - right);
-  return { rows, units, range, width, left, right, top: 84, bottom: 42, rowHeight, minutesAPixel };
+  const top = 50 + 20 * legendLines(width - left - right);
+  return { rows, units, range, width, left, right, top, bottom: 42, rowHeight, minutesAPixel };
+}
+
+/** An estimate. A legend that is too long for one line is set in columns of equal width. */
+function legendLines(width) {
+  const names = [...data.legend.map(([name]) => shortened(name)), "unused capacity", "end of horizon"];
+  if (data.closed.some((spans) => spans.length)) names.push("no starts");
+  if (data.down.length) names.push("down");
+  const widths = names.map((name) => 45 + (isPrinting() ? 5.8 : 7) * name.length);
+  if (widths.reduce((a, b) => a + b) <= width) return 1;
+  return Math.ceil(names.length / Math.max(1, Math.floor(width / largest(widths))));
 }
 
 function drawGantt(frame, followed) {
@@ -32,7 +44,7 @@ function drawGantt(frame, followed) {
     height,
     // Fixed margins let gantt.js tell what the pointer is on.
     margin: { l: left, r: right, t: top, b: bottom, autoexpand: false },
-    xaxis: { ...time, automargin: false, gridcolor: LINE },
+    xaxis: { ...time, automargin: false, showgrid: false },
     xaxis2: { ...time, automargin: false, overlaying: "x", matches: "x", side: "top", showgrid: false },
     yaxis: {
       range: [rows.length, 0],
@@ -41,12 +53,12 @@ function drawGantt(frame, followed) {
       zeroline: false,
       tickvals: numbered.map((row) => row + 0.5),
       ticktext: numbered.map((row) => `${rows[row].label} `),
-      tickfont: { size: Math.min(10, rowHeight - 1), color: FAINT },
+      tickfont: { size: Math.min(10, rowHeight - 0.5), color: FAINT },
     },
-    shapes: [...backdrop(frame), ...runShapes(frame, inView, followed)],
+    shapes: [...backdrop(frame, time.tickvals), ...runShapes(frame, inView, followed)],
     annotations: frame.units.map((unit) => ({
       text: `<b>${plain(shortened(unit.name))}</b>`,
-      font: { size: Math.min(12, rowHeight + 1) },
+      font: { size: Math.min(12, rowHeight + 2) },
       xref: "paper", x: 0, xanchor: "left", xshift: -left,
       y: firstRow(frame, unit) + 0.5,
       showarrow: false,
@@ -69,13 +81,14 @@ function box({ range, minutesAPixel }, start, end, top, bottom) {
   return `M${from.toFixed(6)},${top.toFixed(3)}H${to.toFixed(6)}V${bottom.toFixed(3)}H${from.toFixed(6)}Z`;
 }
 
+/** Plotly never clears its layer "between", so all lie "below", in the order in which they are given. */
 function pathShape(name, boxes, fillcolor, more) {
-  const shape = { name, type: "path", path: boxes.join(""), fillcolor, fillrule: "nonzero", line: { width: 0 }, layer: "between" };
+  const shape = { name, type: "path", path: boxes.join(""), fillcolor, fillrule: "nonzero", line: { width: 0 }, layer: "below" };
   return boxes.length ? [{ ...shape, ...more }] : [];
 }
 
-/** The times without starts, the lines between units, and the end of the horizon. */
-function backdrop(frame) {
+/** The times without starts, the grid, the lines between units, and the end of the horizon. */
+function backdrop(frame, marks) {
   const { range, units, rows } = frame;
   const closed = units.flatMap((unit) =>
     data.closed[unit.calendar]
@@ -86,9 +99,10 @@ function backdrop(frame) {
   const rules = units.map((unit) => `M${-margin},${firstRow(frame, unit)}H1`);
   const horizon = data.horizon < data.end ? [`M${data.horizon},0V${rows.length}`] : [];
   return [
-    ...pathShape("closed", closed, CLOSED, { layer: "below" }),
-    ...pathShape("units", rules, "rgba(0,0,0,0)", { xref: "paper", line: { width: 0.6, color: "#b4bac4" }, layer: "above" }),
-    ...pathShape("horizon", horizon, "rgba(0,0,0,0)", { line: { width: 1.2, color: INK, dash: "dash" }, layer: "above" }),
+    ...pathShape("closed", closed, CLOSED),
+    ...pathShape("grid", marks.map((minute) => `M${minute.toFixed(6)},0V${rows.length}`), CLEAR, { line: { width: 0.7, color: LINE } }),
+    ...pathShape("units", rules, CLEAR, { xref: "paper", line: { width: 0.6, color: "#b4bac4" }, layer: "above" }),
+    ...pathShape("horizon", horizon, CLEAR, { line: { width: 1.2, color: INK, dash: "dash" }, layer: "above" }),
   ];
 }
 
@@ -98,12 +112,14 @@ function runShapes(frame, inView, followed) {
   const fills = new Map([FADED, ...data.legend.map(([, colour]) => colour), FOLLOWED].map((colour) => [colour, []]));
   for (const { run, row } of inView) {
     const level = (amount) => row + 0.5 + BAR * (0.5 - amount / run.capacity);
-    const outline = box(frame, run.start, run.end, level(run.capacity), level(0));
+    // An edge, and a gap before the next run, would hide all the colour of a narrow one.
+    const isWide = run.end - run.start > 5 * frame.minutesAPixel;
+    const end = isWide ? run.end - 1.2 * frame.minutesAPixel : run.end;
+    const outline = box(frame, run.start, end, level(run.capacity), level(0));
     outlines.push(outline);
-    // An edge would hide all the colour of a narrow run.
-    if (run.end - run.start > 4 * frame.minutesAPixel) wide.push(outline);
+    if (isWide) wide.push(outline);
     for (const { order, below, quantity } of run.loads) {
-      fills.get(colourOf(order, followed)).push(box(frame, run.start, run.end, level(below + quantity), level(below)));
+      fills.get(colourOf(order, followed)).push(box(frame, run.start, end, level(below + quantity), level(below)));
     }
   }
   const edge = (color, width) => ({ line: { color, width } });
@@ -113,8 +129,8 @@ function runShapes(frame, inView, followed) {
   return [
     ...pathShape("runs", outlines, "#fff"),
     ...[...fills].flatMap(([colour, boxes]) => pathShape("loads", boxes, colour)),
-    ...pathShape("edges", wide, "rgba(0,0,0,0)", edge(followed ? "#b4bac4" : "rgba(28,35,48,0.65)", 0.6)),
-    ...pathShape("followed", route, "rgba(0,0,0,0)", edge(FOLLOWED, 1.2)),
+    ...pathShape("edges", wide, CLEAR, edge(followed ? "#b4bac4" : "rgba(28,35,48,0.65)", 0.6)),
+    ...pathShape("followed", route, CLEAR, edge(FOLLOWED, 1.2)),
   ];
 }
 
@@ -178,7 +194,7 @@ function downtime({ rows }) {
     x: spans.map(({ start, end }) => end - start),
     y: spans.map(({ row }) => row + 0.5),
     width: 1,
-    marker: { color: INK, pattern: { shape: "/", size: 6, solidity: 0.2, fgcolor: INK, bgcolor: "rgba(0,0,0,0)" } },
+    marker: { color: INK, pattern: { shape: "/", size: 6, solidity: 0.2, fgcolor: INK, bgcolor: CLEAR } },
   };
 }
 

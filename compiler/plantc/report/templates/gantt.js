@@ -73,6 +73,7 @@ function follow(order, zoom = true) {
   view.followed = order;
   byId("follow").value = order?.id ?? "";
   byId("unfollow").hidden = byId("following").hidden = !order;
+  byId("hint").hidden = Boolean(order);
   byId("route").replaceChildren(order?.loads.length ? tableOf(ROUTE_COLUMNS, routeOf(order)) : "");
   if (order) {
     const runs = new Set(order.loads.map((load) => load.run)).size;
@@ -92,10 +93,18 @@ keepDrawn(showGantt);
 
 chart.addEventListener("mousemove", showTip);
 chart.addEventListener("mouseleave", () => (byId("tip").hidden = true));
-chart.addEventListener("click", (event) => {
+
+// Plotly sends a `click` of its own beside the browser's, so a click is told by the pointer alone.
+let pressed = null;
+chart.addEventListener("pointerdown", (event) => (pressed = event.button === 0 ? event : null));
+addEventListener("pointerup", (event) => {
+  const isClick = pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) < 5;
+  pressed = null;
+  if (!isClick) return;
   // Each click on a run moves on to its next order, and after the last one to none.
   const held = ordersIn(pointedAt(event).run ?? { loads: [] });
   if (held.length) follow(held[held.indexOf(view.followed) + 1] ?? null, false);
+  showTip(event); // a finger cannot hover
 });
 chart.on("plotly_relayout", () => zoomTo(...chart.layout.xaxis.range));
 

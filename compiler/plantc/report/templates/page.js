@@ -4,6 +4,7 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const INK = "#1c2330";
+const ACCENT = "#332288";
 const FAINT = "#5a6372";
 const LINE = "#d5d9e0";
 

@@ -3,7 +3,7 @@
 
 function drawPeriods() {
   const x = data.periods.map(({ period }) => period);
-  const xaxis = () => axis("Period", { showgrid: false, dtick: x.length <= 20 ? 1 : undefined, tickangle: 0 });
+  const xaxis = () => axis("Period", { showgrid: false, range: [0.4, x.length + 0.6], dtick: x.length <= 20 ? 1 : undefined, tickangle: 0 });
   const heading = ({ period, start }) => `Period ${period}, from ${timeText(start)}`;
   const throughput = {
     type: "bar",
@@ -11,7 +11,7 @@ function drawPeriods() {
     y: data.periods.map((period) => period.throughput),
     hovertext: data.periods.map((p) => `${heading(p)}<br>${number(p.throughput)}, and ${number(p.kpis.throughput)} so far`),
     hoverinfo: "text",
-    marker: { color: data.colours[0] },
+    marker: { color: ACCENT },
   };
   draw("period-throughput", [throughput], { title: "Throughput in each period", height: 260, xaxis: xaxis(), yaxis: axis("", { rangemode: "tozero" }) });
 
@@ -23,7 +23,7 @@ function drawPeriods() {
     y: data.periods.map(({ kpis }) => kpis.completed_orders),
     hovertext: data.periods.map((p) => `${heading(p)}<br>${number(p.kpis.completed_orders)} complete${makespan(p.kpis)}`),
     hoverinfo: "text",
-    line: { color: data.colours[0] },
+    line: { color: ACCENT },
   };
   draw("period-orders", [completed], { title: "Orders completed so far", height: 260, xaxis: xaxis(), yaxis: axis("", { rangemode: "tozero" }) });
 }
@@ -39,7 +39,7 @@ function drawFront() {
     hovertemplate: "Point %{text}<br>Throughput objective %{y:,}<br>Makespan objective %{x:,}<extra></extra>",
     line: { shape: "hv", color: "#b4bac4", width: 1 },
     marker: {
-      color: data.colours[0],
+      color: ACCENT,
       opacity: 1,
       symbol: data.front.map((point) => (point.shown ? "star" : "circle")),
       size: data.front.map((point) => (point.shown ? 18 : 9)),
@@ -48,8 +48,8 @@ function drawFront() {
   };
   draw("front", [points], {
     height: 320,
-    xaxis: axis("Makespan objective (less is better)"),
-    yaxis: axis("Throughput objective (more is better)"),
+    xaxis: axis("Makespan objective"),
+    yaxis: axis("Throughput objective"),
   });
 }
 

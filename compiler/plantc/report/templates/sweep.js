@@ -21,7 +21,7 @@ const TIME = either(
   { figure: "relative_time", title: "Time, as a multiple of the baseline's", offset: 1, text: (v) => `${number(1 + v)}×`, look: { type: "log", ticksuffix: "×" } },
   { figure: "seconds", title: "Seconds", text: number, look: { type: "log" } },
 );
-TIME.look.minorloglabels = "complete";
+TIME.look.tickformat = ",.2~f"; // in full, where plotly would write 2 for 20
 
 function drawTradeOff(id, title, across, up) {
   const place = (measure, value) => value + (measure.offset ?? 0);
@@ -33,12 +33,12 @@ function drawTradeOff(id, title, across, up) {
       x: known.map((c) => place(across, c[across.figure])),
       y: known.map((c) => place(up, c[up.figure])),
       hovertext: known.map((c) => label(`${name}, seed ${c.seed}`, c[across.figure], c[up.figure])),
-      marker: { color, symbol, size: 6, opacity: 0.55 },
+      marker: { color, symbol, size: 7, opacity: 0.7, line: { color: FAINT, width: 0.5 } },
     };
   });
   const means = shown.map(({ name, means, color, symbol }) => {
     const [[x, xError], [y, yError]] = [means[across.figure], means[up.figure]];
-    const bar = (error) => ({ array: [error ?? 0], visible: Boolean(error), color, thickness: 1.2, width: 3 });
+    const bar = (error) => ({ array: [error ?? 0], visible: Boolean(error), color, thickness: 1.6, width: 3 });
     return {
       x: [place(across, x)],
       y: [place(up, y)],
@@ -54,7 +54,7 @@ function drawTradeOff(id, title, across, up) {
 }
 
 function drawTradeOffs() {
-  drawTradeOff("quality", "Quality against time", TIME, either(relative("objective_benefit", "Objective benefit"), absolute("objective", "Objective")));
+  drawTradeOff("quality", "Quality against time", TIME, either(relative("objective_benefit", "Objective benefit"), absolute("throughput", "Throughput")));
   drawTradeOff(
     "balance",
     "Throughput against makespan",

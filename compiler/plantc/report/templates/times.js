@@ -32,9 +32,9 @@ function timeText(minute) {
   return countsDays || minute >= DAY ? `${day} ${time}` : time;
 }
 
-/** An axis with round times about 80 pixels apart. */
+/** An axis with round times, as close as their labels allow. */
 function timeAxis([from, to], pixels) {
-  const least = (to - from) / Math.max(2, pixels / 80);
+  const least = (to - from) / Math.max(2, pixels / ((data.clock ? 85 : 55) * (isPrinting() ? 0.8 : 1)));
   let step = data.steps.find((step) => step >= least) ?? data.steps.at(-1);
   while (step < least) step *= 2;
   const shifts = data.clock ?? [[0, 0]];

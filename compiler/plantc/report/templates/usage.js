@@ -10,6 +10,7 @@ const queueText = (queue) => `${number(queue)} waiting on average`;
 function drawHeatMap(id, title, values, text, colours, scale) {
   const names = data.units.map(({ name }, i) => (i === bottleneck ? `<b>${plain(shortened(name, 20))}</b>` : plain(shortened(name, 20))));
   const rowHeight = Math.max(isPrinting() ? 8 : 13, Math.min(26, 300 / names.length));
+  const margins = 90 + 6.5 * largest(data.units.map(({ name }) => shortened(name, 20).length));
   const trace = {
     type: "heatmap",
     x: edges,
@@ -27,7 +28,7 @@ function drawHeatMap(id, title, values, text, colours, scale) {
     title,
     height: 84 + Math.max(60, names.length * rowHeight),
     margin: { l: 20, r: 60, t: 36, b: 48 },
-    xaxis: { ...timeAxis(usageRange, byId(id).clientWidth - 130), fixedrange: true, showgrid: false },
+    xaxis: { ...timeAxis(usageRange, byId(id).clientWidth - margins), fixedrange: true, showgrid: false },
     yaxis: axis("", {
       autorange: "reversed",
       tickvals: names.map((_, i) => i),
@@ -55,7 +56,7 @@ function drawOneUnit() {
     fillcolor: `${color}30`,
     yaxis,
   });
-  const traces = [curve(data.usage.busy[unit], busyText, "#332288", "y"), curve(data.usage.queue[unit], queueText, "#882255", "y2")];
+  const traces = [curve(data.usage.busy[unit], busyText, ACCENT, "y"), curve(data.usage.queue[unit], queueText, "#882255", "y2")];
   draw("unit-detail", traces, {
     title: plain(data.units[unit].name) + (unit === bottleneck ? ", the bottleneck" : ""),
     height: isPrinting() ? 230 : 300,
@@ -72,7 +73,7 @@ byId("one-unit").onchange = drawOneUnit;
 
 keepDrawn(() => {
   const longest = largest(data.usage.queue.map(largest)) || 1;
-  drawHeatMap("busy", "Share of machines busy", data.usage.busy, busyText, [[1, "#332288"]], { most: 1, format: ".0%" });
+  drawHeatMap("busy", "Share of machines busy", data.usage.busy, busyText, [[1, ACCENT]], { most: 1, format: ".0%" });
   // The colour deepens early, or one long queue would make all the others look empty.
   const reds = [[0.08, "#ebc3d3"], [0.35, "#c06a92"], [1, "#6b1240"]];
   drawHeatMap("queues", "Quantity waiting", data.usage.queue, queueText, reds, { most: longest, format: "," });
