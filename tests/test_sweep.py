@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from math import sqrt
 from pathlib import Path
 from types import SimpleNamespace
@@ -124,6 +125,27 @@ def test_killing_a_worker_loses_no_case():
     result = plantc.sweep(OVEN, "out", vary=VARY, workers=1, progress=kill_the_worker)
     assert [case.objective for case in result.cases] == OBJECTIVES
     assert (len(killed), hosts) == (1, {"127.0.0.1"})
+
+
+def test_no_solver_outlives_an_interrupted_sweep(monkeypatch):
+    Path("bin").mkdir()
+    save(f"#!/bin/sh\necho $$ >{Path('pid').resolve()}\nexec sleep 600", "bin/cbc").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{Path('bin').resolve()}:{os.environ['PATH']}")
+    solvers = []
+
+    def interrupt(_):
+        if Path("pid").exists() and (pid := Path("pid").read_text()):
+            solvers.append(psutil.Process(int(pid)))
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        plantc.sweep(OVEN, "out", vary={"solver.name": ["cbc"]}, progress=interrupt)
+    with suppress(psutil.NoSuchProcess):
+        deadline = time.monotonic() + 60
+        while solvers[0].status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline, "the solver is still running"
+            time.sleep(0.1)
+    assert not Path("out/results.csv").exists()
 
 
 def test_workers_that_share_no_folder(scheduler, sweep):

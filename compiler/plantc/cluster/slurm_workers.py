@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import psutil
 from distributed import Security
 
 from plantc.cluster.script import Resources
@@ -87,7 +88,6 @@ def _temporary_keys() -> Iterator[Any]:
 
 
 def _cluster(name: str, resources: Resources, interface: str | None, logs: Path, keys: Any) -> Any:
-    import psutil
     from dask_jobqueue import SLURMCluster
 
     if interface is not None and interface not in (known := psutil.net_if_addrs()):

@@ -6,13 +6,15 @@ import queue
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import dask
 import distributed
+import psutil
 
 from plantc.errors import InputError, SolverError
 
@@ -80,6 +82,7 @@ def local_workers(count: int | None, most: int) -> Iterator[Workers]:
         stack.enter_context(quiet_dask())
         stack.enter_context(_without_the_callers_script())
         scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+        stack.callback(_end_solvers_in, Path(scratch).resolve())
         # Dask's own environment for workers would be left behind in this process.
         settings = {"distributed.nanny.pre-spawn-environ": {}, "temporary-directory": scratch}
         stack.enter_context(dask.config.set(settings))
@@ -92,6 +95,14 @@ def local_workers(count: int | None, most: int) -> Iterator[Workers]:
             silence_logs=logging.CRITICAL,
         )
         yield Workers(connect(stack, stack.enter_context(cluster)))
+
+
+def _end_solvers_in(scratch: Path) -> None:
+    """A solver's program outlives a worker that is killed. It runs in the sweep's own folder."""
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if scratch in Path(process.cwd()).parents:
+                process.kill()
 
 
 @contextmanager

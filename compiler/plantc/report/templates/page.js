@@ -10,8 +10,9 @@ const LINE = "#d5d9e0";
 
 const byId = (id) => document.getElementById(id);
 const isPrinting = () => document.documentElement.classList.contains("printing");
-const number = (value) =>
-  value.toLocaleString("en", Math.abs(value) < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 });
+const smallNumbers = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+const largeNumbers = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
+const number = (value) => (Math.abs(value) < 1 ? smallNumbers : largeNumbers).format(value);
 const percent = (share) => `${Math.round(100 * share)}%`;
 const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
@@ -64,10 +65,9 @@ function redrawAll() {
   drawings.forEach((drawing) => drawing());
 }
 
-// A scroll bar that appears changes the width too, and is no `resize` event.
-new ResizeObserver(() => {
-  if (document.body.clientWidth !== drawnWidth && !isPrinting()) requestAnimationFrame(redrawAll);
-}).observe(document.body);
+addEventListener("resize", () => {
+  if (document.body.clientWidth !== drawnWidth && !isPrinting()) redrawAll();
+});
 
 for (const event of ["beforeprint", "afterprint"]) {
   addEventListener(event, () => {
