@@ -10,6 +10,7 @@ from helpers import ROOT, plant, save
 
 import plantc
 from plantc.formulation.discrete.layout import make_layout
+from plantc.formulation.discrete.points import even_grids
 from plantc.formulation.goal import best_in
 from plantc.formulation.stages import make_work
 from plantc.formulation.window import make_window
@@ -111,7 +112,9 @@ TABLE_3_16 = {
 
 def literal_columns(plant):
     """Counted without building: `start` and `wait` at each stage's points, `runs` at a mode's."""
-    layout = make_layout(make_work(plant, make_window(plant), best_in("throughput"), True))
+    window = make_window(plant)
+    work = make_work(plant, window, best_in("throughput"), True)
+    layout = make_layout(work, even_grids(plant, window))
     return 2 * len(layout.stage_slots) + len(layout.mode_slots)
 
 

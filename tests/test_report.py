@@ -1,30 +1,21 @@
-"""report.html as a browser shows it, its figures, and the Gantt chart as an image."""
+"""report.html as a browser shows it."""
 
-import json
-import re
-import sys
 import time
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from browser import chromium
-from helpers import CASES, highs_solution, output_of, plant, save
+from helpers import CASES, plant
+from report_plants import LINK, NASTY, bakery, night_of_the_clock_change, scheduled
 
 import plantc
-from plantc.plant.work import Portion
 from plantc.report.comparison import Case, Sweep, compared
 from plantc.report.sweep_files import write_results
 from plantc.report.timeline import make_timeline
-from plantc.report.times import duration_text
-from plantc.report.usage import bottleneck, usage_by_unit
-from plantc.schedule.assembly import make_schedule
 from plantc.schedule.schema import BestRule
 
 pytestmark = pytest.mark.xdist_group("browser")
-
-NASTY = "</script><b>"
-LINK = "<a href=x>&amp;%{x}"
 
 
 @pytest.fixture(scope="module")
@@ -37,26 +28,6 @@ def _chromium():
 def browser(_chromium):
     yield _chromium
     assert _chromium.complaints() == []
-
-
-def scheduled(data, starts):
-    """The plant, and its schedule from (minute, order from 0, step, quantity)."""
-    loaded = plantc.load(data)
-    plan = [Portion(round(minute * 60_000_000), *rest) for minute, *rest in starts]
-    return loaded, make_schedule(loaded, plan)
-
-
-def bakery(**more):
-    """The oven runs from 0 to 30 with 3 + 1 items, and to 60 with 2. The rack follows it."""
-    data = plant(
-        {LINK: {"capacity": 4, "time": 30}, "rack": {"machines": 2, "capacity": 10, "time": 20}},
-        {f"r{NASTY}": [LINK, "rack"]},
-        [{"id": NASTY, "quantity": 3, "due": 40}, {"id": "buns", "quantity": 3, "due": 90}],
-        name=f"</title>{NASTY}",
-        **more,
-    )
-    starts = [(0, 0, 1, 3), (0, 1, 1, 1), (30, 1, 1, 2), (30, 0, 2, 3), (60, 1, 2, 3)]
-    return scheduled(data, starts)
 
 
 def show(browser, *sources):
@@ -151,33 +122,6 @@ def test_figures_orders_zoom_and_export(browser, tmp_path):
             time.sleep(0.1)
 
 
-def night_of_the_clock_change():
-    """Clocks go from 02:00 to 03:00, two hours after the start. The shift ends at 05:00."""
-    oven = {
-        "machines": 2,
-        "capacity": 2.5,
-        "time": "3h",
-        "shifts": [{"from": "00:00", "to": "05:00"}],
-    }
-    data = plant(
-        {"oven": oven | {"down": [{"from": "1h", "to": "2h", "machines": 1}]}},
-        orders=[{"quantity": 3.25}, {"quantity": 1, "release": "5h"}],
-        length="6h",
-        start="2027-03-28 00:00",
-        timezone="Europe/Berlin",
-        quantities="continuous",
-        running=[
-            {
-                "unit": "oven",
-                "machine": 2,
-                "until": 30,
-                "loads": [{"order": "o1", "step": 1, "quantity": 2}],
-            }
-        ],
-    )
-    return scheduled(data, [(0, 0, 1, 1.25)])
-
-
 def test_shifts_downtime_and_a_clock_change(browser):
     loaded, schedule = night_of_the_clock_change()
     timeline = make_timeline(loaded, schedule)
@@ -263,89 +207,3 @@ def test_the_page_of_a_sweep(browser, cli, compile_only):
         mean = browser.run("return quality.data.at(-1)")
         assert [*mean["x"], *mean["y"], *mean["error_y"]["array"]] == pytest.approx([1.2, 0.2, 0.1])
         assert f"■ {NASTY}" in browser.texts(".key")
-
-
-def test_utilisation_queues_and_the_bottleneck():
-    loaded, schedule = bakery()
-    oven, rack = usage_by_unit(loaded, make_timeline(loaded, schedule), [0, 20, 40, 60])
-    # Two items wait until 30 for the oven. One waits from 30 to 60 for a rack, though one is free.
-    assert (oven.busy, oven.fill, oven.peak_queue, oven.held_up) == (1, 0.75, 2, 60)
-    assert (oven.queue_over_time, rack.queue_over_time) == ([2, 1, 0], [0, 0.5, 1])
-    assert (rack.busy_over_time, rack.mean_queue, rack.held_up) == ([0, 0.25, 0.25], 0.5, 0)
-    assert (bottleneck([rack, oven]), bottleneck([rack])) == (oven, None)
-
-
-@pytest.mark.parametrize(
-    ("minutes", "text"), [(0, "0 min"), (0.5, "30 s"), (119.7, "2 h"), (3755.5, "2 d 15 h")]
-)
-def test_durations(minutes, text):
-    assert duration_text(minutes) == text
-
-
-def test_the_image():
-    def drawn(*sources):
-        tree = ElementTree.parse(plantc.make_report(*sources, image="new/gantt.svg"))
-        paths = {part.get("class"): part.get("d") for part in tree.iter()}
-        return paths, {part.text: part.get("x") for part in tree.iter()}
-
-    paths, texts = drawn(*bakery())
-    assert {LINK, f"{NASTY}, buns"} <= texts.keys()
-    boxes = re.findall(r"M([\d.]+),([\d.]+)H([\d.]+)V([\d.]+)", paths["runs"])
-    assert len(boxes) == 4
-    edges = [float(texts["30 min"]), float(texts["1 h"]) - 1]  # a pixel is left between runs
-    assert [float(boxes[1][0]), float(boxes[1][2])] == pytest.approx(edges, abs=0.02)
-    paths, texts = drawn(*night_of_the_clock_change())
-    assert ("02:00" in texts, paths["down"].count("M")) == (False, 1)
-    assert paths["closed"].startswith(f"M{texts['05:00']},")
-    assert not Path("out").exists()
-
-
-def test_solve_and_read_write_the_page_without_importing_plotly():
-    bundle = plantc.compile(plant(), "read")
-    assert not Path("read/report.html").exists()
-    plantc.read(bundle, highs_solution(bundle))
-    assert "proven to be the best" in Path("read/report.html").read_text()
-    code = "import sys, plantc; plantc.solve(sys.argv[1], 'solved'); print('plotly' in sys.modules)"
-    assert output_of(sys.executable, "-c", code, save(plant())) == "False\n"
-    assert Path("solved/report.html").exists()
-
-
-def test_a_failed_page_loses_no_schedule(monkeypatch):
-    plantc.solve(plant(), "out")
-    monkeypatch.setattr("plantc.report.schedule_page.make_timeline", lambda *_: 1 / 0)
-    with pytest.warns(plantc.PlantcWarning, match="report.html is not"):
-        plantc.solve(plant(orders=[{"quantity": 2}]), "out")
-    assert json.loads(Path("out/schedule.json").read_text())["objective"] == 2
-    assert not Path("out/report.html").exists()  # it showed the first schedule
-
-
-def test_somebody_elses_page_is_left_alone():
-    save("mine", "report.html")
-    with pytest.warns(plantc.PlantcWarning, match="not plantc's"):
-        plantc.solve(plant(), ".")
-    assert Path("report.html").read_text() == "mine"
-
-
-def test_any_valid_schedule_and_no_other(cli):
-    def save_run(quantity):
-        header = "unit,machine,mode,start,end,order,step,quantity"
-        save(f"{header}\noven,7,default,1,31,o1,1,{quantity}\n", "theirs.csv")
-
-    file = save(plant({"oven": {"machines": 10**6, "capacity": 5, "time": 30}}))
-    save_run(4)
-    assert cli("report", file, "theirs.csv").out == "Wrote out/plant/report.html\n"
-    page = Path("out/plant/report.html").read_text()
-    assert '"runs":[[6,1,31,"default",5,[[0,1,4]]]]' in page  # on their machine, in row 6 from 0
-    assert "A better schedule may exist" in page
-    save_run(6)
-    plantc.compile(file, "bundle")
-    for arguments, words in [
-        ([file, "theirs.csv"], "not a valid schedule"),
-        ([file], "Give a schedule"),
-        (["bundle"], "no schedule yet"),
-        (["out"], "not a bundle"),
-        (["bundle", "--image", "gantt.png"], "name it .svg"),
-    ]:
-        ran = cli("report", *arguments)
-        assert (ran.code, words in ran.err) == (2, True)
-    assert Path("out/plant/report.html").read_text() == page

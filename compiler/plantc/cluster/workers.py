@@ -127,13 +127,11 @@ def connect(stack: ExitStack, cluster: Any) -> Any:
 @contextmanager
 def quiet_dask() -> Iterator[None]:
     """What goes wrong is told by the sweep, in its own words."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    try:
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, ["distributed", "distributed.client"]):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
         yield
-    finally:
-        logger.setLevel(level)
 
 
 @contextmanager

@@ -8,10 +8,10 @@ from pydantic import ValidationError
 
 from plantc.disk import read_text, writing_together
 from plantc.errors import InputError
+from plantc.plant.tables.formulas import as_csv_text
 from plantc.report.comparison import SWEEP_FORMAT, Case, Mean, Sweep, Variant
 from plantc.report.pages import COLOURS, page
 from plantc.report.tables import Table
-from plantc.schedule.storage import _as_text
 
 SWEEP_JSON = "sweep.json"
 RESULTS_CSV = "results.csv"
@@ -64,10 +64,10 @@ def read_sweep(folder: Path) -> Sweep:
 def _as_csv(sweep: Sweep) -> str:
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    table.writerow([*map(_as_text, sweep.cases[0].values), "seed", *_FIGURES, *_LAST, "format"])
+    table.writerow([*map(as_csv_text, sweep.cases[0].values), "seed", *_FIGURES, *_LAST, "format"])
     for case in sweep.cases:
         cells = [*case.values.values(), *(getattr(case, n) for n in ["seed", *_FIGURES, *_LAST])]
-        safe = [_as_text(cell) if isinstance(cell, str) else cell for cell in cells]
+        safe = [as_csv_text(cell) if isinstance(cell, str) else cell for cell in cells]
         table.writerow([*safe, SWEEP_FORMAT])
     return text.getvalue()
 
