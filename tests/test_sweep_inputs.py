@@ -7,8 +7,9 @@ import pytest
 from helpers import save
 from sweeps import OVEN
 
+import plantc
 from plantc.api.sweeps.planning import read_vary
-from plantc.report.comparison import Case, Variant, compared
+from plantc.report.comparison import Case, Variant, compared, main_side
 
 
 def case(grid, seed, aim=("throughput", "count"), **figures):
@@ -41,6 +42,19 @@ def test_less_makespan_is_a_benefit_and_other_objectives_are_not_compared():
         for *given, v in zip("abc", [1] * 3, aims, [8, 6, 1], strict=True)
     ]
     assert [c.objective_benefit for c in compared(cases, {"grid": "a"})] == [0, 0.25, None]
+
+
+@pytest.mark.parametrize(
+    ("objective", "side"),
+    [
+        ("count", "throughput"),
+        ("open_steps", "makespan"),
+        ("balanced", "makespan"),
+        ({"throughput": "count", "makespan": "open_steps"}, "throughput"),
+    ],
+)
+def test_which_objective_is_compared(objective, side):
+    assert main_side(plantc.load(OVEN | {"objective": objective})) == side
 
 
 def test_commas_within_a_value():

@@ -13,6 +13,7 @@ from plantc.disk import PathLike, writing_together
 from plantc.errors import InputError
 from plantc.files.bundle import MANIFEST, read_manifest, read_plant
 from plantc.plant.schema import Plant
+from plantc.report.comparison import main_side
 from plantc.report.image import gantt_svg
 from plantc.report.schedule_page import schedule_page
 from plantc.report.sweep_files import SWEEP_JSON, read_sweep, sweep_page
@@ -87,6 +88,6 @@ def _checked_schedule(plant: Plant, source: Schedule | PathLike) -> Schedule:
             isclose(stated.objectives[side], value, rel_tol=1e-6) for side, value in values.items()
         ):
             return stated.model_copy(update=found)
-    objective = values.get(plant.objective.favour, next(iter(values.values())))
+    objective = values[main_side(plant)]
     unproven = {"status": "feasible", "objective": objective, "bound": None, "gap": None}
     return Schedule.model_validate(found | unproven)

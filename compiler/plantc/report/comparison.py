@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from plantc.plant.schema import Side
+from plantc.plant.schema import Plant, Side
 
 SWEEP_FORMAT = 1
 
@@ -56,7 +56,7 @@ class Case(Outcome):
     values: dict[str, str]
     seed: int | None = None
     folder: str = ""  # within the sweep's
-    aim: tuple[Side, str] | None = None  # its one objective, or the favoured of its two
+    aim: tuple[Side, str] | None = None  # its main side, and the objective there
     objective_benefit: float | None = None  # the thesis's ROB, equation 3.39
     relative_time: float | None = None  # RCD, 3.40
     relative_throughput: float | None = None  # 4.15
@@ -102,6 +102,14 @@ class Sweep(_Stored):
         return f"<Sweep of {self.name}, {len(self.cases)} cases>"
 
     __str__ = __repr__
+
+
+def main_side(plant: Plant) -> Side:
+    """That of its one objective, or the favoured of two. `balanced` is judged by its flow time."""
+    objective = plant.objective
+    if len(objective.sides) == 1:
+        return objective.sides[0]
+    return "makespan" if objective.preset else objective.favour
 
 
 def compared(cases: list[Case], baseline: dict[str, str]) -> tuple[Case, ...]:

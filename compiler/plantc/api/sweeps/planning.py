@@ -16,7 +16,7 @@ from plantc.plant.generating import Demand
 from plantc.plant.loading import dump, load
 from plantc.plant.schema import Plant
 from plantc.plant.values import read_count
-from plantc.report.comparison import Case, Outcome
+from plantc.report.comparison import Case, Outcome, main_side
 
 MOST_CASES = 10_000
 
@@ -43,9 +43,8 @@ class Planned:
     def as_case(self, outcome: Outcome, folder: str = "") -> Case:
         aim = None
         if isinstance(self.plant, Plant):
-            objective = self.plant.objective
-            side = objective.favour if objective.favour in objective.sides else objective.sides[0]
-            aim = side, getattr(objective, side)
+            side = main_side(self.plant)
+            aim = side, getattr(self.plant.objective, side)
         return Case(**dict(outcome), values=self.values, seed=self.seed, folder=folder, aim=aim)
 
 
