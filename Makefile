@@ -29,7 +29,11 @@ benchmark: .venv/dev
 	-$(BIN)/python benchmarks/compile_speed.py
 	-$(BIN)/python benchmarks/read_speed.py
 	-$(BIN)/python benchmarks/continuous_speed.py
-	-$(BIN)/python benchmarks/rolling.py
+	-$(BIN)/python benchmarks/orders_speed.py
+	-$(BIN)/python benchmarks/solve_speed.py
+	-$(BIN)/python benchmarks/industrial.py
+	-$(BIN)/python benchmarks/quality.py
+	-$(BIN)/python benchmarks/ablation.py
 
 # The studies of docs/thesis.md
 thesis: .venv/dev

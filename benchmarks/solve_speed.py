@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from measure import CASES, PLANTC, compare, report, run
+from measure import CASES, PLANTC, Command, compare, report, run
 
 import plantc
 
@@ -23,7 +23,7 @@ highs.run()
 
 def main(limit: int, folder: Path) -> bool:
     plant = CASES / "thesis/lab-200.yaml"
-    solve = [*PLANTC, "solve", plant, "-o", folder / "ours", "--gap", "0.001"]
+    solve: Command = [*PLANTC, "solve", plant, "-o", folder / "ours", "--gap", "0.001"]
     ours = compare({"plantc": solve}, 3)["plantc"].seconds
     schedule = json.loads((folder / "ours/schedule.json").read_text())
     if schedule["status"] != "optimal" or plantc.verify(plant, folder / "ours/schedule.json"):

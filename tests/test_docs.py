@@ -1,11 +1,14 @@
 """The examples in the README and the docs work as they stand."""
 
+import json
 import re
 import shlex
+import textwrap
+from pathlib import Path
 
 import pytest
 import yaml
-from helpers import ROOT, save
+from helpers import ROOT, output_of, program, save
 
 import plantc
 
@@ -16,14 +19,53 @@ def blocks(page, language):
     return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"))
 
 
-def test_the_commands_in_the_readme(cli):
-    for line in blocks("README.md", "sh")[1].splitlines():
-        words = shlex.split(line, comments=True)
-        assert cli(*(words[1:] if words[0] == "plantc" else words)).code == 0
+def follow(page, cli):
+    """Do as the page says: save each block that has a title, and run each command and snippet."""
+    text = (ROOT / page).read_text(encoding="utf-8")
+    for language, title, block in re.findall(r'(?s)```(\w+)(?: title="(.*?)")?\n(.*?)```', text):
+        if title:
+            save(block, title)
+        elif language == "python":
+            exec(block, {})
+        else:
+            for words in (shlex.split(line, comments=True) for line in block.splitlines()):
+                if words[0] == "make":  # those run the tests, and .ci/run runs them
+                    assert f"make {words[1]}" in (ROOT / ".ci/run").read_text()
+                elif words[0] in ("plantc", "compile"):
+                    ran = cli(*words[words[0] == "plantc" :])
+                    assert ran.code == 0, ran.err
+                else:
+                    output_of(program(words[0]), *words[1:])
 
 
-def test_the_plant_in_the_readme():
-    assert plantc.solve(save(blocks("README.md", "yaml")[0])).kpis.completed_orders == 2
+def test_the_readme(cli):
+    follow("README.md", cli)
+    # Three full fusions and cupellations follow the first drying without a pause, at the soonest.
+    runs = json.loads(Path("out/plant/schedule.json").read_text())["runs"]
+    assert max(run["end"] for run in runs) >= 90 + 3 * (60 + 45)
+    assert sum(load["quantity"] for run in runs for load in run["loads"]) == 3 * 126
+
+
+def test_the_tutorial(cli, capsys):
+    follow("docs/tutorial.md", cli)
+    assert "A-102 is on time" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("models/*.yaml")), ids=lambda file: file.name)
+def test_every_example_solves_and_verifies(file):
+    schedule = plantc.solve(file, "out", time_limit=0.2)
+    assert schedule.kpis.completed_orders
+    assert plantc.verify(file, "out/schedule.json") == []
+
+
+def test_the_plant_with_operating_rules():
+    schedule = plantc.solve(save(blocks("docs/rules.md", "yaml")[0]), solver="dispatch")
+    assert schedule.kpis.completed_orders == 2
+
+
+def test_the_rule_that_the_architecture_shows_is_the_real_one():
+    shown = textwrap.dedent(blocks("docs/architecture.md", "python")[0]).strip()
+    assert shown in (ROOT / "compiler/plantc/formulation/discrete/model.py").read_text()
 
 
 def test_the_plant_and_its_work_in_progress_in_the_reference():

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from plantc.api.verifying import verify
     from plantc.files.bundle import Bundle
     from plantc.plant.diagnostics import PlantError
-    from plantc.plant.loading import load
+    from plantc.plant.loading import check, load
     from plantc.plant.schema import Plant
     from plantc.schedule.schema import Schedule
 
@@ -40,6 +40,7 @@ __all__ = [
     "__version__",
     "advance",
     "cancel",
+    "check",
     "compile",
     "diff",
     "generate",
@@ -74,7 +75,7 @@ _HOMES = {
         "api.verifying": "verify",
         "files.bundle": "Bundle",
         "plant.diagnostics": "PlantError",
-        "plant.loading": "load",
+        "plant.loading": "check load",
         "plant.schema": "Plant",
         "schedule.schema": "Schedule",
     }.items()

@@ -6,11 +6,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from plantc.api.arguments import PlantLike, as_plant, checked
 from plantc.api.verifying import valid_runs
-from plantc.disk import PathLike, writing_together
+from plantc.disk import PathLike
 from plantc.errors import InputError
 from plantc.plant.clock_times import tick_of
 from plantc.plant.dates import is_date
@@ -18,6 +16,7 @@ from plantc.plant.durations import parse_duration, ticks
 from plantc.plant.loading import restore
 from plantc.plant.schema import Plant
 from plantc.plant.values import read_clock_time
+from plantc.plant.writing import write_plant
 from plantc.schedule.advancing import advanced
 from plantc.schedule.schema import Schedule
 
@@ -39,16 +38,7 @@ def advance(
     data = advanced(plant, valid_runs(plant, schedule), now)
     tomorrow = restore(data, "the advanced plant")
     if out is not None:
-        path = Path(out)
-        text = yaml.safe_dump(
-            _with_short_steps(data),
-            sort_keys=False,
-            allow_unicode=True,
-            default_flow_style=None,
-            width=200,
-        )
-        with writing_together(path.parent) as create:
-            create(path.name).write(text.encode())
+        write_plant(data, Path(out))
     return tomorrow
 
 
@@ -70,18 +60,3 @@ def _tick_of(plant: Plant, value: Any) -> int:
     if (tick := tick_of(text, plant.clock)) < 0:
         raise ValueError(f"{value} is not within the plant's time, which starts at {plant.start}.")
     return tick
-
-
-def _with_short_steps(data: dict[str, Any]) -> dict[str, Any]:
-    """Steps as people write them, wherever that can be read in only one way."""
-
-    def short(unit: str, mode: str) -> Any:
-        if any(":" in name or name != name.strip() for name in (unit, mode)):
-            return {"unit": unit, "mode": mode}
-        units = data["facility"]["units"]
-        if len(units[unit].get("modes", [mode])) == 1:
-            return unit
-        return {"unit": unit, "mode": mode} if f"{unit}:{mode}" in units else f"{unit}:{mode}"
-
-    recipes = {name: [short(**step) for step in steps] for name, steps in data["recipes"].items()}
-    return data | {"recipes": recipes}

@@ -4,16 +4,15 @@ import re
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from plantc.api.advancing import _with_short_steps, refuse_to_replace
+from plantc.api.advancing import refuse_to_replace
 from plantc.api.arguments import PlantLike, as_plant, checked
-from plantc.disk import PathLike, writing_together
+from plantc.disk import PathLike
 from plantc.errors import InputError
 from plantc.plant.generating import Demand, Sizes, generated
 from plantc.plant.loading import restore
 from plantc.plant.schema import Plant
 from plantc.plant.values import read_count, read_duration, read_number
+from plantc.plant.writing import write_plant
 
 MOST_ORDERS = 1_000_000
 
@@ -93,15 +92,3 @@ DEMAND_KEYS: dict[str, Any] = {
     "sizes": _read_sizes,
     "max_time": read_duration,
 }
-
-
-def write_plant(data: dict[str, Any], path: Path) -> None:
-    text = yaml.safe_dump(
-        _with_short_steps(data),
-        sort_keys=False,
-        allow_unicode=True,
-        default_flow_style=None,
-        width=200,
-    )
-    with writing_together(path.parent) as create:
-        create(path.name).write(text.encode())

@@ -31,6 +31,6 @@ def read(bundle: PathLike, solution: PathLike, *, tighten: bool = False) -> Sche
         raise InputError(f"{path}: this was read already, for the model before. Solve the new one.")
     after = stored.job.after(take_in(read_solution(path), path, stored), checksum)
     if isinstance(after, Finished):
-        return write_result(stored.folder, stored.manifest, after)
+        return write_result(stored, after)
     after = after.prepared()
     return write_job(stored.folder, after, build(after), stored.manifest.model)

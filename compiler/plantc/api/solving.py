@@ -17,6 +17,7 @@ from plantc.defaults import MAX_COLUMNS
 from plantc.disk import PathLike
 from plantc.errors import InputError
 from plantc.plant.schema import Plant
+from plantc.report.writing import write_report
 from plantc.schedule.schema import Schedule
 from plantc.schedule.storage import write_schedule
 from plantc.solvers.catalog import SOLVERS
@@ -110,7 +111,8 @@ def _dispatch(
     if points or given.get("start") or given.get("options"):
         raise InputError("A front, a start and solver options need a MILP solver, not 'dispatch'.")
     finished = by_dispatch(plant)
-    write_schedule(finished.schedule, output_folder(plant, out))
+    write_schedule(finished.schedule, folder := output_folder(plant, out))
+    write_report(plant, finished.schedule, folder)
     return finished
 
 

@@ -60,7 +60,7 @@ class ClusterJob:
         return self.folder / LOG
 
 
-def _slurm(*command: str, must_work: bool = True) -> subprocess.CompletedProcess[str]:
+def ask_slurm(*command: str, must_work: bool = True) -> subprocess.CompletedProcess[str]:
     try:
         done = subprocess.run(
             command, capture_output=True, text=True, errors="replace", timeout=120
@@ -81,7 +81,7 @@ def _slurm(*command: str, must_work: bool = True) -> subprocess.CompletedProcess
 def sbatch(script: Path, tasks: int) -> list[str]:
     """The id of each task."""
     array = [f"--array=0-{tasks - 1}"] if tasks > 1 else []
-    answer = _slurm("sbatch", "--parsable", *array, str(script.absolute())).stdout
+    answer = ask_slurm("sbatch", "--parsable", *array, str(script.absolute())).stdout
     if not (number := re.search(r"(?m)^\d+", answer)):
         raise SolverError(f"sbatch gave no job id: {answer.strip()}")
     return [f"{number[0]}_{i}" for i in range(tasks)] if array else [number[0]]
@@ -130,7 +130,7 @@ def _queue(ids: list[str]) -> dict[str, State]:
     if not ids:
         return {}
     jobs = ",".join({id_.partition("_")[0] for id_ in ids})
-    done = _slurm("squeue", "-h", "-r", "-t", "all", "-o", "%i %T", "-j", jobs, must_work=False)
+    done = ask_slurm("squeue", "-h", "-r", "-t", "all", "-o", "%i %T", "-j", jobs, must_work=False)
     if done.returncode not in (0, 127) and "Invalid job id" not in done.stderr:
         raise SolverError(f"squeue failed: {done.stderr.strip()}")
     lines = (line.split() for line in done.stdout.splitlines())
@@ -139,7 +139,7 @@ def _queue(ids: list[str]) -> dict[str, State]:
 
 def _forgotten(folder: Path, id_: str) -> State:
     """From the accounts if the cluster keeps any, or else from what the job itself left."""
-    accounted = _slurm("sacct", "-n", "-X", "-P", "-o", "State", "-j", id_, must_work=False)
+    accounted = ask_slurm("sacct", "-n", "-X", "-P", "-o", "State", "-j", id_, must_work=False)
     if words := accounted.stdout.split():
         return _STATES.get(words[0], "running")
     try:
@@ -153,6 +153,6 @@ def _forgotten(folder: Path, id_: str) -> State:
 
 
 def scancel(job: ClusterJob) -> ClusterJob:
-    _slurm("scancel", job.id)
+    ask_slurm("scancel", job.id)
     amend(job.folder, ended="cancelled")
     return replace(job, state="cancelled")

@@ -16,7 +16,7 @@ import psutil
 from distributed import Security
 
 from plantc.cluster.script import Resources
-from plantc.cluster.slurm import _slurm
+from plantc.cluster.slurm import ask_slurm
 from plantc.cluster.workers import NO_DASHBOARD, Workers, connect, quiet_dask
 from plantc.disk import writing_together
 from plantc.errors import InputError, SolverError
@@ -44,7 +44,7 @@ def slurm_workers(
         # dask-jobqueue submits in the background, where a refusal would go unheard.
         with writing_together(logs) as create:
             create(_SCRIPT).write(os.fsencode(cluster.job_script()))
-        _slurm("sbatch", "--test-only", str((logs / _SCRIPT).absolute()))
+        ask_slurm("sbatch", "--test-only", str((logs / _SCRIPT).absolute()))
         cluster.scale(count)
         cluster.sync(_submitted, cluster)
         asked = 0.0
@@ -54,7 +54,7 @@ def slurm_workers(
             if time.monotonic() < asked + _BETWEEN_QUESTIONS:
                 return
             asked = time.monotonic()
-            queue = _slurm("squeue", "-h", "--name", name, must_work=False)
+            queue = ask_slurm("squeue", "-h", "--name", name, must_work=False)
             if not queue.returncode and not queue.stdout.strip():
                 raise SolverError(
                     f"The workers' Slurm jobs have ended; their logs are in {logs}. "

@@ -41,7 +41,7 @@ def print_schedule(schedule: "Schedule", folder: Path) -> None:
     if schedule.periods:
         print(period_table(schedule.periods).as_text(), end="\n\n")
     print(schedule_summary(schedule))
-    print(f"\nWrote {folder / 'schedule.json'} and schedule.csv")
+    print(f"\nWrote {folder / 'schedule.json'}, and beside it .csv, .xlsx and report.html")
 
 
 def print_bundle(bundle: "Bundle", wrote: str) -> None:

@@ -156,7 +156,8 @@ def _as_format_1_began(job: Job) -> Job:
     return job.starting_from(plan_by_value(plant, window, openings_of(plant, window, events)))
 
 
-def write_result(folder: Path, manifest: Manifest, finished: Finished) -> Schedule:
+def write_result(stored: Stored, finished: Finished) -> Schedule:
+    folder, manifest = stored.folder, stored.manifest
     if finished.front:
         write_front(finished.front, folder)
     write_schedule(finished.schedule, folder)
@@ -164,5 +165,5 @@ def write_result(folder: Path, manifest: Manifest, finished: Finished) -> Schedu
         # The last solve is not recorded, so a better solution of it can still be read.
         done = manifest.job.model_copy(update={"finished": True})
         write_manifest(folder, manifest.model_copy(update={"job": done}))
-    write_report(read_plant(folder, manifest), finished.schedule, folder, finished.front)
+    write_report(stored.job.plant, finished.schedule, folder, finished.front)
     return finished.schedule

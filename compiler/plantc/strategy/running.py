@@ -70,7 +70,7 @@ class Runner:
                     if interrupted:
                         return _stopped(job, point, self._folder)
                     if isinstance(after := job.after(point), Finished):
-                        write_result(self._folder, self._stored.manifest, after)
+                        write_result(self._stored, after)
                         return after
                     self._stored.record(job := after)
             except KeyboardInterrupt:

@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from plantc.api.compiling import compile
-from plantc.api.generating import write_plant
 from plantc.api.solving import solve
 from plantc.errors import NoScheduleError, PlantcError, PlantcWarning
 from plantc.files.bundle import MANIFEST, read_manifest
 from plantc.plant.loading import dump, load, restore
 from plantc.plant.schema import Plant
+from plantc.plant.writing import write_plant
 from plantc.report.comparison import Outcome
 from plantc.report.writing import without_pages
 from plantc.schedule.storage import SCHEDULE_CSV, SCHEDULE_JSON
