@@ -27,7 +27,7 @@ def solved(data, *out, **settings):
     """None if there is no schedule."""
     with contextlib.suppress(plantc.NoScheduleError), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Period . follows a simple rule")
-        return plantc.solve(data, *out, **settings)
+        return plantc.solve(data, *out, restart=True, **settings)
 
 
 def rolled(data, rolling):

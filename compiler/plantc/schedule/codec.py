@@ -1,6 +1,7 @@
 """Between a plan and the values of a model's columns, by the model's index alone."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -35,6 +36,7 @@ class Codec:
     goal: Goal
     pools: list[tuple[int, ...]]
     index: pl.DataFrame
+    sequence: Mapping[int, int] | None = None  # of the orders; without it, the oldest is first
 
     @cached_property
     def pool_of(self) -> dict[int, int]:
@@ -87,7 +89,7 @@ class Codec:
             plant,
             self.window,
             queue=lambda order, step: (self.pool_of[order], step),
-            rank=lambda order, _: (float(plant.orders[order].since), -plant.orders[order].step),
+            rank=lambda order, _: self._rank(order),
         )
         # A rounded value must not leave a sliver of an order behind, and the order open.
         error = whole_or(plant, printing_error(max((start[-1] for start in starts), default=0)))
@@ -106,6 +108,10 @@ class Codec:
                 left -= sum(portion.quantity for portion in started)
                 plan += started
         return plan
+
+    def _rank(self, number: int) -> tuple[float, int]:
+        order = self.plant.orders[number]
+        return self.sequence[number] if self.sequence else float(order.since), -order.step
 
     def _used(self, columns: Mask, values: Values, *meaning: str) -> list[tuple[Any, ...]]:
         used = np.flatnonzero(columns & (values >= LEAST - DUST))

@@ -1,12 +1,14 @@
-"""A `balanced` window with a clock: the search, and then one adaptive grid after another."""
+"""A `balanced` window with a clock: the search, and then one MILP after another."""
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from math import inf
 
 from plantc.dispatch.search import PolicySearch
 from plantc.formulation.build import import_libraries
 from plantc.formulation.goal import margin
+from plantc.schedule.figures import finishes
 from plantc.solvers.embedded import Highs
 from plantc.strategy.balanced import searched
 from plantc.strategy.job import Job
@@ -17,53 +19,53 @@ from plantc.strategy.staged import StagedSolve
 from plantc.strategy.task import Point
 
 # Shares of the window's time.
-SEARCH_SHARE = 0.6  # at most; the MILP has the rest
-_TO_SETTLE = 0.04  # kept back for what follows the last solve
+SEARCH_SHARE = 0.5  # at most; the MILPs have the rest
+_POOLED_SHARE = 0.25
+_TO_SETTLE = 0.05  # kept back for what follows the last solve
 _WHOLE_MODEL = 0.1  # in a rolling horizon, whose schedule has no use for the model's bound
 
-# Builds a job's model and writes its bundle.
-Compiler = Callable[[Job], Problem]
+# HiGHS gets about this far through these models in a second. Beyond it, they only take time.
+_COLUMNS_A_SECOND = 8000
 
 
 def improve(
     job: Job,
-    compile_: Compiler,
+    compile_: Callable[[Job], Problem],
     solve: Highs | Callable[[float], tuple[Point, bool]],
     report: Reporter,
     began: float,
 ) -> tuple[Job, Point, bool]:
     """The job as its last model has it, that model's answer, and whether Ctrl-C ended the work.
 
-    `solve` is the embedded HiGHS, or runs another solver on the bundle until a deadline.
+    `compile_` builds a job's model and writes its bundle. `solve` is the embedded HiGHS, or runs
+    another solver on the bundle until a deadline.
     """
     limit = job.plant.solver.time_limit or inf
     deadline = began + (1 - _TO_SETTLE) * limit
+    staged = None
     try:
         import_libraries()  # now, so that it is the search that has less time, and not the MILP
         job, interrupted = _search(job, began + SEARCH_SHARE * limit, report)
-        while not interrupted:
+        if interrupted:
+            raise KeyboardInterrupt
+        if not isinstance(solve, Highs):
+            compile_(job)
+            return job, *solve(deadline)
+        job = _pooled(job, solve, min(deadline, time.monotonic() + _POOLED_SHARE * limit), report)
+        while True:
             round_began = time.monotonic()
-            problem = compile_(job)
+            staged = StagedSolve(solve, problem := compile_(job), deadline, report)
             building = time.monotonic() - round_began
-            if not isinstance(solve, Highs):
-                return job, *solve(deadline)
-            staged = StagedSolve(solve, problem, deadline, report)
-            try:
-                better = polished(job.plant, job.modelled, staged.run_nearby())
-                cost = problem.task.cost(better)
-                gain = problem.task.cost(problem.task.start) - cost
-                least = max(margin(cost), job.plant.solver.gap * abs(better.scores["makespan"]))
-                if gain > least and cost < inf and time.monotonic() + 3 * building < deadline:
-                    job = job.starting_from(better.plan)
-                    continue
-                if job.periods.count != 1 and cost < inf:
-                    staged.deadline = min(deadline, time.monotonic() + _WHOLE_MODEL * limit)
-                return job, staged.run(), False
-            except KeyboardInterrupt:
-                return job, staged.point, True
+            better = polished(job.plant, job.modelled, staged.run_nearby())
+            if not _gains(job, better) or time.monotonic() + 3 * building > deadline:
+                break
+            job, staged = job.starting_from(better.plan), None
+        if job.periods.count == 1 or staged.point.scores.get("overdue"):
+            return job, staged.run(), False
+        staged.deadline = min(deadline, time.monotonic() + _WHOLE_MODEL * limit)
+        return job, staged.run() if _is_in_reach(problem, staged.deadline) else staged.point, False
     except KeyboardInterrupt:
-        pass
-    return job, job.task.start, True
+        return job, staged.point if staged else job.task.start, True
 
 
 def _search(job: Job, deadline: float, report: Reporter) -> tuple[Job, bool]:
@@ -77,4 +79,40 @@ def _search(job: Job, deadline: float, report: Reporter) -> tuple[Job, bool]:
         return now < deadline
 
     plan, interrupted = searched(job.plant, job.modelled, job.state.first, goes_on)
-    return job.starting_from(plan), interrupted
+    job = job.starting_from(plan)
+    return _with_the_better(job, job.task.start), interrupted
+
+
+def _pooled(job: Job, highs: Highs, deadline: float, report: Reporter) -> Job:
+    """Solve for throughput alone, which pools the orders and so is quick.
+
+    It fills runs better than the search does. Items go to the orders in the search's sequence.
+    """
+    task = job.task
+    if time.monotonic() >= deadline or not task.window.has_work:
+        return job
+    report("pooled", task.cost(task.start), None)
+    goal = replace(task.goal, makespan=0, least_finished=0)
+    problem = Problem.build(replace(task, goal=goal), False, job.options.max_columns)
+    if not _is_in_reach(problem, deadline):
+        return job
+    sequence = finishes(task.plant, task.window.arrivals, task.start.plan, task.window.end)
+    problem = replace(problem, codec=replace(problem.codec, sequence=sequence))
+    return _with_the_better(job, StagedSolve(highs, problem, deadline, lambda *_: None).round(1))
+
+
+def _is_in_reach(problem: Problem, deadline: float) -> bool:
+    return len(problem.matrix.cost) <= _COLUMNS_A_SECOND * (deadline - time.monotonic())
+
+
+def _with_the_better(job: Job, point: Point) -> Job:
+    other = polished(job.plant, job.modelled, point)
+    is_better = job.task.cost(other) < job.task.cost(job.task.start)
+    return job.starting_from(other.plan) if is_better else job
+
+
+def _gains(job: Job, point: Point) -> bool:
+    """By more than the plant's gap, as a share of the flow time."""
+    cost = job.task.cost(point)
+    least = max(margin(cost), job.plant.solver.gap * abs(point.scores["makespan"]))
+    return cost + least < job.task.cost(job.task.start)

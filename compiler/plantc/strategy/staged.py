@@ -54,7 +54,7 @@ class StagedSolve:
     def run(self) -> Point:
         problem, gap = self._problem, self._task.plant.solver.gap
         if not problem.codec.has_instants and len(problem.matrix.cost) <= _MOST_TO_ROUND:
-            self._round(self._until(_ROUNDING_SHARE))
+            self.round(_ROUNDING_SHARE)
         if (problem.matrix.whole & problem.codec.loads).any() and not self.point.proven:
             # Part of the gap is kept back for what making the loads whole may lose.
             found = self._search("runs", problem.relaxed(), self._until(_RUNS_SHARE), 0.9 * gap)
@@ -68,22 +68,23 @@ class StagedSolve:
         now = time.monotonic()
         return now + share * (self.deadline - now)
 
-    def _round(self, until: float) -> None:
+    def round(self, share: float) -> Point:
         """Left alone, HiGHS adds cuts for seconds before it looks for a plan this good."""
-        relaxed, task = self._problem.relaxed(), self._task
+        relaxed, task, until = self._problem.relaxed(), self._task, self._until(share)
         self._report("rounding", self._cost, self._bound)
         lp = replace(relaxed, whole=np.zeros_like(relaxed.whole))
         values, is_solved = None, False
         for news in self._highs.solve(lp, None, until, 0, task.plant.solver.threads):
             values, is_solved = values if news.values is None else news.values, news.optimal
         if values is None or not is_solved:
-            return
+            return self.point
         self._bound = self._problem.sharpened(float(relaxed.cost @ values))
         lower = np.where(relaxed.whole, np.floor(values + 1e-6), relaxed.lower)
         upper = np.where(relaxed.whole, np.ceil(values - 1e-6), relaxed.upper)
         if not self.point.proven:
             rounded = replace(relaxed, lower=lower, upper=upper)
             self._search("rounding", rounded, until, task.plant.solver.gap)
+        return self.point
 
     def run_nearby(self) -> Point:
         """Search only near the best plan. That proves nothing, and gives no bound."""
