@@ -17,9 +17,8 @@ from plantc.defaults import MAX_COLUMNS
 from plantc.disk import PathLike
 from plantc.errors import InputError
 from plantc.plant.schema import Plant
-from plantc.report.writing import write_report
+from plantc.report.writing import write_outputs
 from plantc.schedule.schema import Schedule
-from plantc.schedule.storage import write_schedule
 from plantc.solvers.catalog import SOLVERS
 from plantc.solvers.outside import check_installed, has_package, program_of
 from plantc.solvers.settings import checked_options, choose_solver, user_settings
@@ -111,8 +110,7 @@ def _dispatch(
     if points or given.get("start") or given.get("options"):
         raise InputError("A front, a start and solver options need a MILP solver, not 'dispatch'.")
     finished = by_dispatch(plant)
-    write_schedule(finished.schedule, folder := output_folder(plant, out))
-    write_report(plant, finished.schedule, folder)
+    write_outputs(plant, finished.schedule, output_folder(plant, out))
     return finished
 
 

@@ -10,7 +10,8 @@ from plantc.dispatch.rules import policies
 from plantc.dispatch.simulation import MOST_STARTS, simulate
 from plantc.formulation.openings import Openings
 from plantc.formulation.window import whole_window
-from plantc.plant.schema import Plant, Rule, Side
+from plantc.plant.objective import Side
+from plantc.plant.schema import Plant, Rule
 from plantc.plant.work import Plan, has_deadlines
 from plantc.schedule import figures
 from plantc.schedule.schema import BestRule, Kpis

@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import gcd, inf, lcm
 from typing import Literal
 
-from plantc.plant.schema import Side
+from plantc.plant.objective import Side
 
 # A plan's value in each objective of the plant; the quantity that has begun its last step; and the
 # ticks by which it misses deadlines.

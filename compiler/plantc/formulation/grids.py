@@ -12,7 +12,8 @@ import numpy as np
 from plantc.formulation.arrays import Ints
 from plantc.formulation.window import Window, time_step
 from plantc.plant.durations import ticks
-from plantc.plant.schema import Plant, Unit
+from plantc.plant.facility import Unit
+from plantc.plant.schema import Plant
 from plantc.plant.values import Grid
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from plantc.formulation.arrays import Floats, Ints
 from plantc.formulation.window import Window
 from plantc.plant.durations import TICKS_PER_MINUTE, ticks
-from plantc.plant.schema import Plant, Throughput
+from plantc.plant.objective import Throughput
+from plantc.plant.schema import Plant
 from plantc.plant.work import LATENESS_WEIGHT, NEVER
 
 # Each takes a recipe's step numbers k = 1..n and its step times.

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from plantc.plant.clock import Clock
 from plantc.plant.durations import ticks
-from plantc.plant.schema import Plant, Shift, Unit
+from plantc.plant.facility import Shift, Unit
+from plantc.plant.schema import Plant
 from plantc.plant.week import MINUTES_A_DAY
 
 

@@ -7,23 +7,10 @@ from pydantic import ValidationError
 
 from plantc.errors import nearest, suggest
 from plantc.plant.diagnostics import Finding, KeyPath
-from plantc.plant.schema import (
-    Downtime,
-    Facility,
-    Horizon,
-    Mode,
-    Objective,
-    Order,
-    Plant,
-    Ranges,
-    Rolling,
-    Running,
-    RunningLoad,
-    Section,
-    Shift,
-    SolverSettings,
-    Unit,
-)
+from plantc.plant.facility import Downtime, Facility, Mode, Shift, Unit
+from plantc.plant.objective import Objective, Ranges
+from plantc.plant.schema import Horizon, Order, Plant, Rolling, Running, RunningLoad, SolverSettings
+from plantc.plant.section import Section
 from plantc.plant.sources import Source
 
 SOURCE = "<source>"  # stands for any key that names a file

@@ -6,7 +6,7 @@ from typing import Any
 from plantc.errors import suggest
 from plantc.plant.diagnostics import Place
 from plantc.plant.document import Items, Null, Table, from_python
-from plantc.plant.schema import OBJECTIVE_WORDS
+from plantc.plant.objective import OBJECTIVE_WORDS
 
 
 def with_value(tree: Any, key: str, value: Any, place: Place) -> Any:

@@ -10,7 +10,7 @@ from typing import Any
 from plantc.errors import suggest
 from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.document import Null
-from plantc.plant.schema import DEFAULT_MODE
+from plantc.plant.facility import DEFAULT_MODE
 from plantc.plant.values import read_count, read_number
 
 # Each unit's modes; None where the unit is too broken to tell.

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from plantc.plant.diagnostics import Finding, KeyPath
-from plantc.plant.schema import BY_FINISH, Mode, Plant, Unit
+from plantc.plant.facility import Mode, Unit
+from plantc.plant.objective import BY_FINISH
+from plantc.plant.schema import Plant
 
 
 def check_rules(plant: Plant) -> Iterator[Finding]:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from plantc.plant.schema import Section
+from plantc.plant.section import Section
 from plantc.plant.values import Name, one_of
 
 Decimal = Literal["point", "comma"]

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from plantc.plant.schema import Plant, Side
+from plantc.plant.objective import Side
+from plantc.plant.schema import Plant
 
 SWEEP_FORMAT = 1
 

@@ -1,4 +1,4 @@
-"""Putting report.html beside a schedule. `compile` imports this, so the rest is imported late."""
+"""Writing a schedule with its page. `compile` imports this, so the rest is imported late."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -9,19 +9,29 @@ from plantc.disk import writing_together
 from plantc.errors import InputError, warn
 from plantc.plant.schema import Plant
 from plantc.schedule.schema import Schedule
+from plantc.schedule.storage import write_front, write_schedule
 
 PAGE = "report.html"
 
 _MARK = b'<meta name="generator" content="plantc'
-_pages_wanted = ContextVar("pages_wanted", default=True)
+_for_people = ContextVar("for_people", default=True)
+
+
+def write_outputs(
+    plant: Plant, schedule: Schedule, folder: Path, front: Sequence[Schedule] = ()
+) -> None:
+    """The files for programs, and then those for people."""
+    if front:
+        write_front(front, folder)
+    write_schedule(schedule, folder, workbook=_for_people.get())
+    if _for_people.get():
+        write_report(plant, schedule, folder, front)
 
 
 def write_report(
     plant: Plant, schedule: Schedule, folder: Path, front: Sequence[Schedule] = ()
 ) -> None:
     """The schedule is written by now, and stands without its page. So a failure only warns."""
-    if not _pages_wanted.get():
-        return
     try:
         from plantc.report.schedule_page import schedule_page
 
@@ -44,11 +54,12 @@ def write_page(html: str, folder: Path) -> Path:
 
 @contextmanager
 def without_pages() -> Iterator[None]:
-    token = _pages_wanted.set(False)
+    """Leave out the page and the workbook, which a sweep's cases have no use for."""
+    token = _for_people.set(False)
     try:
         yield
     finally:
-        _pages_wanted.reset(token)
+        _for_people.reset(token)
 
 
 def _is_ours(page: Path) -> bool:

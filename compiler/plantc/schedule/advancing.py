@@ -8,8 +8,9 @@ from typing import Any
 from plantc.formulation.window import unstarted
 from plantc.plant.amounts import LEAST
 from plantc.plant.durations import TICKS_PER_MINUTE, format_duration, nearest_tick, ticks
+from plantc.plant.facility import Downtime
 from plantc.plant.loading import dump
-from plantc.plant.schema import Downtime, Order, Plant, Running
+from plantc.plant.schema import Order, Plant, Running
 from plantc.plant.work import Periods
 from plantc.schedule.assembly import clock_time
 from plantc.schedule.figures import plan_of

@@ -7,7 +7,8 @@ from itertools import count
 from plantc.errors import SolverError
 from plantc.plant.calendar import Down, downtimes
 from plantc.plant.durations import TICKS_PER_MINUTE, ticks
-from plantc.plant.schema import Plant, Unit
+from plantc.plant.facility import Unit
+from plantc.plant.schema import Plant
 from plantc.plant.work import Plan
 from plantc.schedule import figures
 from plantc.schedule.batches import batches

@@ -15,7 +15,8 @@ from plantc.formulation.goal import Goal
 from plantc.formulation.window import Window, machines_for
 from plantc.plant.amounts import DUST, LEAST, printing_error
 from plantc.plant.durations import ticks
-from plantc.plant.schema import Limits, Plant
+from plantc.plant.facility import Limits
+from plantc.plant.schema import Plant
 from plantc.plant.work import Plan, step_ticks
 from plantc.schedule.figures import whole_or
 from plantc.schedule.instants import exact_instants

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from plantc.plant.amounts import LEAST, overfill, shortfall
 from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick, ticks
-from plantc.plant.schema import BY_FINISH, Order, Plant, Side
+from plantc.plant.objective import BY_FINISH, Side
+from plantc.plant.schema import Order, Plant
 from plantc.plant.work import (
     LATENESS_WEIGHT,
     NEVER,

@@ -19,10 +19,9 @@ from plantc.files.bundle import (
 )
 from plantc.files.manifest import BUNDLE_FORMAT, Manifest, ModelFile
 from plantc.plant.loading import dump
-from plantc.report.writing import write_report
+from plantc.report.writing import write_outputs
 from plantc.schedule.codec import Codec
 from plantc.schedule.schema import Schedule
-from plantc.schedule.storage import write_front, write_schedule
 from plantc.solvers.catalog import OPTION_FILES, SOLVERS, Command, Request, Solver
 from plantc.solvers.formats import read_solution
 from plantc.solvers.matching import column_values
@@ -158,12 +157,9 @@ def _as_format_1_began(job: Job) -> Job:
 
 def write_result(stored: Stored, finished: Finished) -> Schedule:
     folder, manifest = stored.folder, stored.manifest
-    if finished.front:
-        write_front(finished.front, folder)
-    write_schedule(finished.schedule, folder)
+    write_outputs(stored.job.plant, finished.schedule, folder, finished.front)
     if manifest.job.count:
         # The last solve is not recorded, so a better solution of it can still be read.
         done = manifest.job.model_copy(update={"finished": True})
         write_manifest(folder, manifest.model_copy(update={"job": done}))
-    write_report(stored.job.plant, finished.schedule, folder, finished.front)
     return finished.schedule

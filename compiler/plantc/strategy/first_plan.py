@@ -10,7 +10,8 @@ from plantc.formulation.goal import best_in
 from plantc.formulation.grids import shared_spacing, spacings
 from plantc.formulation.openings import Openings
 from plantc.formulation.window import Window, time_step
-from plantc.plant.schema import BY_FINISH, Plant
+from plantc.plant.objective import BY_FINISH
+from plantc.plant.schema import Plant
 from plantc.plant.work import Plan
 from plantc.schedule.batches import retime
 from plantc.strategy.task import Point, point_of

@@ -6,7 +6,8 @@ from fractions import Fraction
 from plantc.formulation.goal import best_in, common_step, margin
 from plantc.formulation.grids import spacings
 from plantc.plant.durations import TICKS_PER_MINUTE
-from plantc.plant.schema import BY_FINISH, Plant
+from plantc.plant.objective import BY_FINISH
+from plantc.plant.schema import Plant
 from plantc.strategy.methods import Choice, Search, Solves, compromise, ends, f1_f2
 from plantc.strategy.task import Point
 

@@ -14,7 +14,8 @@ from plantc.formulation.goal import Goal, best_in, margin
 from plantc.formulation.grids import spacings
 from plantc.formulation.openings import Openings
 from plantc.formulation.window import Window
-from plantc.plant.schema import Plant, Side
+from plantc.plant.objective import Side
+from plantc.plant.schema import Plant
 from plantc.plant.work import Plan
 from plantc.strategy.balanced import balance
 from plantc.strategy.first_plan import first_events, openings_of, plan_by_value

@@ -10,8 +10,7 @@ from pathlib import Path
 from plantc.errors import InputError, warn
 from plantc.files.bundle import MANIFEST
 from plantc.files.manifest import ModelFile
-from plantc.report.writing import write_report
-from plantc.schedule.storage import write_schedule
+from plantc.report.writing import write_outputs
 from plantc.solvers.catalog import SOLVERS, Solver
 from plantc.solvers.embedded import Highs
 from plantc.strategy.attempts import with_highs, with_outside_solver
@@ -112,7 +111,6 @@ class Runner:
 
 
 def _stopped(job: Job, point: Point, folder: Path) -> Finished:
-    write_schedule(schedule := job.so_far(point), folder)
-    write_report(job.plant, schedule, folder)
+    write_outputs(job.plant, schedule := job.so_far(point), folder)
     warn("Interrupted. The best schedule so far is kept.")
     return Finished(schedule)

@@ -10,7 +10,8 @@ from plantc.errors import warn
 from plantc.formulation.goal import Scores, margin
 from plantc.formulation.openings import Openings
 from plantc.formulation.window import Window, make_window, unstarted
-from plantc.plant.schema import BY_FINISH, Plant
+from plantc.plant.objective import BY_FINISH
+from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER, Periods, Plan, deadline_of
 from plantc.schedule.batches import retime
 from plantc.strategy.first_plan import openings_of, plan_by_rules, plan_by_value

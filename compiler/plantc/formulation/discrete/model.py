@@ -20,7 +20,7 @@ from plantc.formulation.discrete.bounds import Bounds, make_bounds
 from plantc.formulation.discrete.finish import deadline, finish_objective
 from plantc.formulation.discrete.layout import Layout, Slots
 from plantc.formulation.objectives import fading
-from plantc.plant.schema import BY_FINISH
+from plantc.plant.objective import BY_FINISH
 
 
 @dataclass(frozen=True)
