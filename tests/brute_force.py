@@ -67,6 +67,8 @@ def _in_shift(plant, unit, t):
     def minute(text):
         return 60 * int(text[:2]) + int(text[3:]) - 360
 
+    t %= 1440
+
     shifts = unit.get("shifts") or plant["facility"].get("shifts", [])
     spans = [(minute(shift["from"]), minute(shift["to"])) for shift in shifts]
     return not spans or any(a <= t < b if a < b else t >= a or t < b for a, b in spans)
@@ -96,9 +98,22 @@ def _front(plant, points):
     def deadline(order):
         return min(order.get("deadline", inf), length if makespan == "last_finish" else inf)
 
+    @cache
+    def alone(steps, t):
+        """When an item is through these steps, if only shifts and whole units down hold it up."""
+        for step in steps:
+            unit, time = units[step[0]], time_of[step]
+            closed = [d for d in unit.get("down", []) if d.get("machines", 2) >= unit["machines"]]
+            while not _in_shift(plant, unit, t) or any(
+                d["from"] - time < t < d["to"] for d in closed
+            ):
+                t += 5
+            t += time
+        return t
+
     for order in plant["orders"]:
         steps = plant["recipes"][order["recipe"]][order["step"] - 1 :]
-        if order["release"] + sum(time_of[tuple(s.split(":"))] for s in steps) > deadline(order):
+        if alone(tuple(tuple(s.split(":")) for s in steps), order["release"]) > deadline(order):
             return []
     # At each chance one machine may start one run.
     chances = sorted(
@@ -112,8 +127,8 @@ def _front(plant, points):
     def finishes(items):
         finish = [0] * len(orders)
         for i, k, ready in items:
-            to_come = sum(times[i][k - 1 :])
-            finish[i] = max(finish[i], max(ready, length) + to_come if to_come else ready)
+            to_come = tuple(routes[i][k - 1 :])
+            finish[i] = max(finish[i], alone(to_come, max(ready, length)) if to_come else ready)
         return list(zip(orders, finish, strict=True))
 
     def left_over(items):

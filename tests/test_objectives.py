@@ -216,3 +216,12 @@ def test_the_search_scores_a_plan_as_the_figures_do(data):
         assert score.overdue == scores.get("overdue", 0)
         assert score.overdue or score.cost == pytest.approx(goal.cost(scores))
         policy = Moves(floor, policy, starts, random).any() or policy
+
+
+def test_balanced_does_not_put_work_off_beyond_the_last_period():
+    # Waiting for 70 would share a run, and end both orders sooner. But no run may start by then.
+    units = {"mill": {"capacity": 1, "time": 70}, "oven": {"capacity": 2, "time": 500}}
+    orders = [{"quantity": 1, "step": 2}, {"quantity": 1}]
+    rolling = {"periods": 2, "every": 30}
+    data = plant(units, {"r": ["mill", "oven"]}, orders, 100, objective="balanced", rolling=rolling)
+    assert plantc.solve(data).kpis.throughput == 1

@@ -108,6 +108,36 @@ def test_all_periods_go_on_through_a_weekend():
     assert [run.start_clock for run in plantc.solve(data).runs] == ["2027-01-11 06:00"]
 
 
+def test_the_weekend_beyond_the_horizon_counts():
+    # From Friday 06:00 the first two steps take until 16:00. The third waits for Monday 06:00.
+    units = {"oven": {"capacity": 5, "modes": {"long": "5h", "short": "1h"}}}
+    recipes = {"r": ["oven:long", "oven:long", "oven:short"]}
+
+    def friday(**date):
+        data = plant(
+            units, recipes, [{"quantity": 1} | date], "24h", "UD60", start="2027-01-08 06:00"
+        )
+        data["facility"]["shifts"] = [{"days": "mon-fri", "from": "06:00", "to": "14:00"}]
+        return data
+
+    assert "(2027-01-11 07:00)" in why(friday(deadline="2027-01-09 12:00"))
+    [late] = plantc.solve(friday(due="2027-01-09 12:00")).lateness
+    assert (late.lateness, late.finish_clock) == (43 * 60, "2027-01-11 07:00")
+
+
+def test_all_periods_leave_enough_for_a_last_run():
+    # Each window would start two runs of 40, and the last 5 would never have their minimum.
+    units = {"oven": {"capacity": 40, "min_load": 10, "time": 60}}
+    data = plant(units, orders=[{"quantity": 85}], rolling={"periods": "all"})
+    assert plantc.solve(data).kpis.throughput == 85
+
+
+def test_advance_keeps_dates_as_dates():
+    data = plant(orders=[{"quantity": 99, "due": "2027-01-05 10:00"}], start="2027-01-04 06:00")
+    plantc.advance(data, plantc.solve(data), 20, "next.yaml")
+    assert "due: '2027-01-05 10:00'" in Path("next.yaml").read_text()
+
+
 def test_advance_moves_dates_and_downtime():
     down = [{"from": 0, "to": 10}, {"from": 15, "to": 50, "machines": 1}, {"from": 90, "to": 95}]
     orders = [{"quantity": 99, "due": 5, "deadline": "9h"}]

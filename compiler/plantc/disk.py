@@ -108,3 +108,14 @@ def _remove_abandoned_drafts(folder: Path, name: str) -> None:
                 os.kill(int(draft.suffixes[-2][1:]), 0)  # signal 0 only asks whether it exists
             except ProcessLookupError:
                 draft.unlink(missing_ok=True)
+
+
+def refuse_others_table(path: Path, column: str) -> None:
+    """Every table that plantc writes under this name has that column. Another may be an input."""
+    with suppress(OSError):
+        with path.open("rb") as file:
+            opening = file.read(4096).replace(b"\0", b"").lower()
+        if opening and column.encode() not in opening:
+            raise InputError(
+                f"{path}: this file is not plantc's and would be lost. Choose another -o."
+            )

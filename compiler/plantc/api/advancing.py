@@ -10,7 +10,7 @@ from plantc.api.arguments import PlantLike, as_plant, checked
 from plantc.api.verifying import valid_runs
 from plantc.disk import PathLike
 from plantc.errors import InputError
-from plantc.plant.clock_times import tick_of
+from plantc.plant.clock_times import tick_of, warn_if_a_time_of_day
 from plantc.plant.dates import is_date
 from plantc.plant.durations import parse_duration, ticks
 from plantc.plant.loading import restore
@@ -56,6 +56,7 @@ def _tick_of(plant: Plant, value: Any) -> int:
     if re.match(r"\s*\d{4}-W", text):  # an ISO week date
         text = str(read_clock_time(text))
     if not is_date(text):
+        warn_if_a_time_of_day(text, plant.start, "to")
         return ticks(parse_duration(text))
     if (tick := tick_of(text, plant.clock)) < 0:
         raise ValueError(f"{value} is not within the plant's time, which starts at {plant.start}.")

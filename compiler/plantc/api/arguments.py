@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Literal, TypeVar, cast, get_args
 
-from plantc.disk import PathLike
+from plantc.disk import PathLike, refuse_others_table
 from plantc.errors import InputError
 from plantc.plant.loading import load
 from plantc.plant.schema import Plant, Rule
@@ -28,6 +28,18 @@ def output_folder(plant: Plant, out: PathLike | None) -> Path:
         return Path(out)
     safe = re.sub(r"[^\w.-]+", "_", plant.name).strip("._-")
     return Path("out", safe.encode()[:200].decode(errors="ignore") or "plant")
+
+
+def schedule_folder(plant: Plant, out: PathLike | None) -> Path:
+    """The output folder, if a schedule can go there without replacing somebody's table."""
+    folder = output_folder(plant, out)
+    if not (folder / "schedule.json").exists():
+        refuse_others_table(folder / "schedule.csv", "machine")
+        if (folder / "schedule.xlsx").exists() and not (folder / "schedule.csv").exists():
+            raise InputError(
+                f"{folder / 'schedule.xlsx'}: this file would be lost. Choose another -o."
+            )
+    return folder
 
 
 def checked(name: str, value: Any, read: Callable[[Any], T]) -> T:

@@ -8,8 +8,8 @@ from plantc.api.arguments import (
     Points,
     as_plant,
     checked,
-    output_folder,
     read_points,
+    schedule_folder,
     with_solver_settings,
 )
 from plantc.api.verifying import valid_runs
@@ -49,7 +49,7 @@ def compile(
         checked("solver", solver, lambda name: read_choice(name, tuple(SOLVERS)))
     plant = with_solver_settings(as_plant(plant), solver)
     job = begin_job(plant, literal, relax_loads, start, pareto, max_columns).prepared()
-    return write_job(output_folder(plant, out), job, build(job), model_file(format, gzip))
+    return write_job(schedule_folder(plant, out), job, build(job), model_file(format, gzip))
 
 
 def model_file(format: str, gzip: bool = False) -> ModelFile:

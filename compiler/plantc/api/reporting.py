@@ -17,7 +17,7 @@ from plantc.report.comparison import main_side
 from plantc.report.image import gantt_svg
 from plantc.report.schedule_page import schedule_page
 from plantc.report.sweep_files import SWEEP_JSON, read_sweep, sweep_page
-from plantc.report.writing import write_page
+from plantc.report.writing import DISPATCHED, write_page
 from plantc.schedule.figures import figures_by_period, kpis, objectives, plan_of
 from plantc.schedule.schema import Schedule
 from plantc.schedule.storage import SCHEDULE_JSON, read_runs
@@ -51,6 +51,8 @@ def make_report(
                 "Give a case's plant.yaml and its schedule.json."
             )
         return write_page(sweep_page(read_sweep(folder)), Path(out or folder))
+    elif (folder / DISPATCHED).is_file():
+        plant = as_plant(folder / DISPATCHED)
     elif (folder / SCHEDULE_JSON).is_file() and not (folder / MANIFEST).is_file():
         raise InputError(f"{folder}: it has no bundle. Give the plant file, and then this folder.")
     else:

@@ -8,7 +8,7 @@ from plantc.api.arguments import (
     PlantLike,
     Points,
     as_plant,
-    output_folder,
+    schedule_folder,
     with_solver_settings,
     with_tightening,
 )
@@ -99,7 +99,7 @@ def _run(
         points,
         given.get("max_columns", MAX_COLUMNS),
     )
-    folder = output_folder(plant, out)
+    folder = schedule_folder(plant, out)
     job = job if given.get("restart") else resumed(job, folder)
     return Runner(folder, model, solver, options, given.get("progress")).run(job)
 
@@ -110,7 +110,7 @@ def _dispatch(
     if points or given.get("start") or given.get("options"):
         raise InputError("A front, a start and solver options need a MILP solver, not 'dispatch'.")
     finished = by_dispatch(plant)
-    write_outputs(plant, finished.schedule, output_folder(plant, out))
+    write_outputs(plant, finished.schedule, schedule_folder(plant, out), has_bundle=False)
     return finished
 
 

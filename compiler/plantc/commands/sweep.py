@@ -85,7 +85,10 @@ def sweep(
         result = plantc.sweep(**flags, progress=progress)
     print(means_table(result).as_text())
     if any(case.has_result for case in result.cases):
-        if result.baseline:
+        compared = (case for case in result.cases if result.baseline.items() <= case.values.items())
+        if result.baseline and not any(case.has_result for case in compared):
+            tell(f"The baseline, {baseline_text(result)}, has no result. Give another --baseline.")
+        elif result.baseline:
             print(f"\nAgainst {baseline_text(result)}:\n{relative_table(result).as_text()}")
         print(f"\nWrote {result.folder / 'results.csv'} and report.html")
         if compile_only:

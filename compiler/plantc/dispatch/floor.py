@@ -119,3 +119,9 @@ class Floor:
         return [
             (t, [(self.first_stage[order] + step - 1, amount)]) for t, order, step, amount in plan
         ]
+
+    def finished(self, starts: Starts) -> float:
+        """The quantity that begins its last step."""
+        return sum(
+            amount for _, loads in starts for stage, amount in loads if not self.goes_on[stage]
+        )

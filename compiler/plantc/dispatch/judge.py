@@ -9,6 +9,7 @@ from plantc.formulation.goal import Goal, margin
 from plantc.formulation.objectives import FinishCosts, fading, step_weights
 from plantc.plant.amounts import LEAST
 from plantc.plant.durations import TICKS_PER_MINUTE
+from plantc.plant.onward import Onward
 from plantc.plant.work import deadline_of
 
 
@@ -33,15 +34,25 @@ class Judge:
         self._costs = FinishCosts(plant, np.array(floor.orders))
         weights = {recipe: step_weights(plant, recipe).tolist() for recipe in plant.recipes}
         self._weight = floor.priority * floor.by_recipe(weights)
+        self._onward = Onward(plant)
+        self._if_left = floor.by_recipe(
+            {
+                recipe: [self._onward.if_left(recipe, k + 1, window.end) for k in range(len(steps))]
+                for recipe, steps in plant.recipes.items()
+            }
+        )
         self._arriving, self._earliest = np.zeros(size), np.zeros(size, dtype=np.int64)
         for (tick, _), loads in floor.arrivals.items():
             for stage, quantity in loads:
                 self._arriving[stage] += quantity * (tick <= window.end)
-                self._earliest[stage] = max(self._earliest[stage], tick + floor.time_left[stage])
+                soonest = tick + floor.time_left[stage]
+                if tick > window.end:
+                    soonest = self._finish_from(stage, tick)
+                self._earliest[stage] = max(self._earliest[stage], soonest)
 
-    def finished(self, starts: Starts) -> float:
-        goes_on = self._floor.goes_on
-        return sum(amount for _, loads in starts for stage, amount in loads if not goes_on[stage])
+    def _finish_from(self, stage: int, tick: int) -> int:
+        recipe = self._floor.plant.orders[self._floor.order_of[stage]].recipe
+        return self._onward.finish(recipe, int(self._floor.step[stage]), int(tick))
 
     def score(self, starts: Starts) -> Score:
         floor, goal, end = self._floor, self._goal, self._floor.window.end
@@ -55,8 +66,11 @@ class Judge:
         goes_on = ~is_last & (tick + self._time[stage] <= end)
         left = self._arriving - np.bincount(stage, quantity, size)
         left[1:] += np.bincount(stage, quantity * goes_on, size)[:-1]
-        finish = np.maximum(self._earliest, np.where(left >= LEAST, end + floor.time_left, 0))
-        np.maximum.at(finish, stage, tick + floor.time_left[stage])
+        finish = np.maximum(self._earliest, np.where(left >= LEAST, self._if_left, 0))
+        soonest = tick + floor.time_left[stage]
+        for i in np.flatnonzero(~is_last & ~goes_on) if self._onward.has_stops else ():
+            soonest[i] = self._finish_from(stage[i] + 1, tick[i] + self._time[stage[i]])
+        np.maximum.at(finish, stage, soonest)
         finish = np.maximum.reduceat(finish, self._first)
         overdue = float(np.maximum(finish - self._deadline, 0).sum())
         if goal is None:

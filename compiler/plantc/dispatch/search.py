@@ -31,7 +31,7 @@ class PolicySearch:
         if goal and floor.plant.objective.preset:
             overdue = [self.judge.score(starts).overdue for _, starts in tried]
             self.judge.least_finished = max(
-                self.judge.finished(starts)
+                floor.finished(starts)
                 for (_, starts), late in zip(tried, overdue, strict=True)
                 if late == min(overdue)
             )

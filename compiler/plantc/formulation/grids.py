@@ -5,16 +5,12 @@ Units are numbered in the plant's order, and points from 0.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import gcd
 
 import numpy as np
 
 from plantc.formulation.arrays import Ints
 from plantc.formulation.window import Window, time_step
-from plantc.plant.durations import ticks
-from plantc.plant.facility import Unit
 from plantc.plant.schema import Plant
-from plantc.plant.values import Grid
 
 
 @dataclass(frozen=True)
@@ -67,15 +63,9 @@ Grids = EvenGrids | ListedGrids
 def spacings(plant: Plant) -> list[int]:
     """For each unit, the spacing of the grid that holds its runs. It is 0 if that is adaptive."""
     return [
-        0 if plant.objective.preset else spacing(unit.grid or plant.horizon.grid, unit)
+        0 if plant.objective.preset else unit.spacing(unit.grid or plant.horizon.grid)
         for unit in plant.units.values()
     ]
-
-
-def spacing(grid: Grid, unit: Unit) -> int:
-    if grid.uniform:
-        return ticks(grid.spacing)
-    return min(ticks(grid.spacing), gcd(*map(ticks, unit.mode_times.values())))
 
 
 def shared_spacing(plant: Plant, window: Window, events: int) -> int:

@@ -35,10 +35,14 @@ class Window:
 def make_window(plant: Plant, period: int = 0, past: Plan | None = None) -> Window:
     """The window of `period`, as the runs of earlier ones leave the plant."""
     periods = Periods.of(plant)
-    start, known_until = periods.start(period), periods.end(period)
+    return window_from(plant, past or [], periods.start(period), periods.end(period))
+
+
+def window_from(plant: Plant, past: Plan, start: int, known_until: int) -> Window:
+    """It has the orders that are released before `known_until`."""
     arrivals = tuple(
         portion
-        for portion in unstarted(plant, past or [], start)
+        for portion in unstarted(plant, past, start)
         if ticks(plant.orders[portion.order].release) < known_until
     )
     finishing = tuple(
@@ -47,8 +51,8 @@ def make_window(plant: Plant, period: int = 0, past: Plan | None = None) -> Wind
         if portion.tick > start
         and portion.step > len(plant.recipes[plant.orders[portion.order].recipe])
     )
-    busy = _busy(plant, past or [], start)
-    return Window(start, start + periods.length, arrivals, busy, finishing)
+    busy = _busy(plant, past, start)
+    return Window(start, start + ticks(plant.horizon.length), arrivals, busy, finishing)
 
 
 def whole_window(plant: Plant) -> Window:

@@ -2,18 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from math import gcd
 
 from plantc.plant.amounts import DUST
 from plantc.plant.calendar import shifts_by_unit
 from plantc.plant.diagnostics import Finding
-from plantc.plant.durations import TICKS_PER_MINUTE, ticks
+from plantc.plant.durations import TICKS_PER_MINUTE, as_minutes, ticks
+from plantc.plant.onward import Onward
 from plantc.plant.schema import Plant
-from plantc.plant.work import Periods, step_ticks, supplies
+from plantc.plant.work import Periods, supplies
 
 _MOST_ORDERS = 10  # that are listed for one kind of mistake
 _MANY_POINTS = 5000
+_FIVE_WEEKS = 35 * 1440 * TICKS_PER_MINUTE  # shifts repeat, so there is no need to look further
 
 
 def unused_units(plant: Plant) -> Iterator[Finding]:
@@ -29,8 +30,8 @@ def orders_outside_the_horizon(plant: Plant) -> Iterator[Finding]:
     yield from _some(
         Finding(
             ("orders", i, "release"),
-            f"order {order.id!r} is released at minute {_minutes(ticks(order.release))}, and the "
-            f"horizon ends at {_minutes(end)}. It will not be scheduled.",
+            f"order {order.id!r} is released at minute {as_minutes(ticks(order.release))}, and the "
+            f"horizon ends at {as_minutes(end)}. It will not be scheduled.",
         )
         for i, order in enumerate(plant.orders)
         if ticks(order.release) >= end
@@ -38,15 +39,15 @@ def orders_outside_the_horizon(plant: Plant) -> Iterator[Finding]:
 
 
 def dates_out_of_reach(plant: Plant) -> Iterator[Finding]:
-    times, earliest = step_ticks(plant), [0] * len(plant.orders)
+    onward, earliest = Onward(plant), [0] * len(plant.orders)
     for tick, i, step, _ in supplies(plant):
-        earliest[i] = max(earliest[i], tick + sum(times[plant.orders[i].recipe][step - 1 :]))
+        earliest[i] = max(earliest[i], onward.finish(plant.orders[i].recipe, step, tick))
     for key, outcome in [("deadline", "There is no schedule"), ("due", "It will be late")]:
         yield from _some(
             Finding(
                 ("orders", i, key),
-                f"order {order.id!r} cannot finish before minute {_minutes(earliest[i])}, even if "
-                f"it never waits, and this is minute {_minutes(ticks(time))}. {outcome}.",
+                f"order {order.id!r} cannot finish before minute {as_minutes(earliest[i])}, even if "
+                f"it never queues, and this is minute {as_minutes(ticks(time))}. {outcome}.",
             )
             for i, order in enumerate(plant.orders)
             if (time := getattr(order, key)) is not None and ticks(time) < earliest[i]
@@ -83,23 +84,45 @@ def tiny_grid_steps(plant: Plant) -> Iterator[Finding]:
         if not grid.uniform and step < asked and is_tiny:
             yield Finding(
                 ("facility", "units", name),
-                f"its mode times force a grid step of {_minutes(step)} min under {grid}, which is "
+                f"its mode times force a grid step of {as_minutes(step)} min under {grid}, which is "
                 f"{points:,} points. Round the times, or give the unit its own 'grid'.",
                 about_key=True,
             )
 
 
 def units_out_of_shift(plant: Plant) -> Iterator[Finding]:
-    last = Periods.of(plant).last_tick
+    periods = Periods.of(plant)
+    has_grid = not plant.objective.preset and plant.solver.name != "dispatch"
     for name, shifts in shifts_by_unit(plant).items():
-        if (first := shifts.next_open(0)) > last:
-            message = f"its first shift begins at minute {_minutes(first)}, after the horizon."
-            yield Finding(("facility", "units", name), message, about_key=True)
+        unit = plant.units[name]
+        every = has_grid and unit.spacing(unit.grid or plant.horizon.grid)
+        spans = list(shifts.spans(0, min(periods.last_tick, _FIVE_WEEKS)))
+        points = ((_next_point(periods, every or 1, max(0, begin)), end) for begin, end in spans)
+        if not any(point < end and point <= periods.last_tick for point, end in points):
+            message = "no point of its grid is in a shift" if spans else "it has no shift"
+            where = ("facility", "units", name)
+            yield Finding(where, f"{message} within the horizon, so it never runs.", about_key=True)
+
+
+def _next_point(periods: Periods, every: int, tick: int) -> int:
+    into = tick % periods.every
+    if into > periods.length:
+        return tick - into + periods.every
+    return tick - into + min(into + -into % every, periods.length, periods.every)
+
+
+def downtimes_that_are_over(plant: Plant) -> Iterator[Finding]:
+    for name, unit in plant.units.items():
+        for i, down in enumerate(unit.down or ()):
+            if down.end <= 0:
+                message = "this downtime is over before the plant's start, so it has no effect."
+                yield Finding(("facility", "units", name, "down", i, "to"), message)
 
 
 _CHECKS: list[Callable[[Plant], Iterator[Finding]]] = [
     unused_units,
     units_out_of_shift,
+    downtimes_that_are_over,
     minimum_loads_out_of_reach,
     tiny_grid_steps,
     orders_outside_the_horizon,
@@ -117,7 +140,3 @@ def _some(findings: Iterator[Finding]) -> list[Finding]:
         last = found[_MOST_ORDERS - 1]
         found[_MOST_ORDERS - 1 :] = [last._replace(message=f"{last.message} So for {more:,} more.")]
     return found
-
-
-def _minutes(tick: int) -> str:
-    return f"{float(Fraction(tick, TICKS_PER_MINUTE)):.10g}"

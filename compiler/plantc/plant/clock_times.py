@@ -1,5 +1,6 @@
 """Clock times in a plant file become minutes since `start`, before the schema sees them."""
 
+import re
 from collections.abc import Callable
 from datetime import datetime, timedelta, tzinfo
 from fractions import Fraction
@@ -7,9 +8,10 @@ from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from plantc.errors import warn
 from plantc.plant.clock import Clock
 from plantc.plant.dates import is_date, read_stamp
-from plantc.plant.diagnostics import Finding, KeyPath
+from plantc.plant.diagnostics import Finding, KeyPath, format_path
 from plantc.plant.document import Null
 from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, format_duration
 from plantc.plant.values import read_clock_time, read_zone
@@ -56,6 +58,18 @@ def _check_happens_once(moment: datetime, zone: tzinfo | None) -> None:
         )
 
 
+def warn_if_a_time_of_day(text: str, start: datetime | None, where: object) -> bool:
+    """`08:00` is a duration, which is the time of day only if the plant starts at midnight."""
+    is_like_one = re.fullmatch(r"([01]\d|2[0-3]):\d\d(:\d\d)?", text) and text.strip("0:")
+    if not (is_like_one and start and (start.hour or start.minute)):
+        return False
+    warn(
+        f"{where}: {text} is read as a duration since 'start'. For a time of day, "
+        "add the date; for a duration, write it like 8h 30min."
+    )
+    return True
+
+
 def read_start(text: str) -> tuple[datetime, str | None]:
     """The clock time of minute 0, and the zone that is named after it. Raises ValueError."""
     try:
@@ -79,6 +93,7 @@ class _Converter:
         self.findings: list[Finding] = []
         self.has_start = _is_given(data.get("start"))
         self.clock = self._read_clock() if self.has_start else None
+        self.warned: KeyPath = ()  # once for each key is enough
         self.ticks: dict[tuple[str, bool], int] = {}  # orders share a few dates
 
     def _read_clock(self) -> Clock | None:
@@ -120,6 +135,9 @@ class _Converter:
         if (key := (value, path[-1] in _ENDS)) in self.ticks:
             return self.ticks[key]
         if not is_date(value):
+            if self.clock and ":" in value and path[-1] not in (*self.warned, "age", "length"):
+                where = format_path(path)
+                self.warned += path[-1:] * warn_if_a_time_of_day(value, self.clock.moment(0), where)
             return None
         try:
             return self.ticks.setdefault(key, tick_of(value, self.clock, ends_day=key[1]))

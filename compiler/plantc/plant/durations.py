@@ -69,6 +69,11 @@ def nearest_tick(minutes: float) -> int:
     return round(minutes * TICKS_PER_MINUTE)
 
 
+def as_minutes(tick: int) -> str:
+    """For a message."""
+    return f"{tick / TICKS_PER_MINUTE:.10g}"
+
+
 def format_duration(minutes: Fraction) -> int | str:
     """The shortest form that `parse_duration` reads back exactly: minutes, or else seconds."""
     if minutes.denominator == 1:

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
+from math import gcd
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import (
@@ -13,12 +14,13 @@ from pydantic import (
 )
 
 from plantc.plant.document import Null
-from plantc.plant.durations import format_duration
+from plantc.plant.durations import format_duration, ticks
 from plantc.plant.section import Section
 from plantc.plant.values import (
     Amount,
     Count,
     Duration,
+    Grid,
     GridText,
     Moment,
     Name,
@@ -148,6 +150,12 @@ class Unit(Section):
             )
             for name, mode in self._modes.items()
         }
+
+    def spacing(self, grid: Grid) -> int:
+        """The ticks between its points on that grid, or 0 if that is adaptive."""
+        if grid.uniform:
+            return ticks(grid.spacing)
+        return min(ticks(grid.spacing), gcd(*map(ticks, self.mode_times.values())))
 
 
 class Facility(Section):

@@ -228,6 +228,12 @@ class Plant(Section):
     def units(self) -> dict[str, Unit]:
         return self.facility.units
 
+    @property
+    def has_minimum_loads(self) -> bool:
+        return any(
+            limits.min_load for u in self.units.values() for limits in u.mode_limits.values()
+        )
+
     def step_time(self, step: Step) -> Fraction:
         return self.units[step.unit].mode_times[step.mode]
 

@@ -6,9 +6,14 @@ from typing import Any
 import yaml
 
 from plantc.disk import writing_together
+from plantc.errors import InputError
+from plantc.plant.yaml_files import read_yaml
 
 
 def write_plant(data: dict[str, Any], path: Path) -> None:
+    """It replaces only another plant file: anything else may be a part that a plant includes."""
+    if path.is_file() and path.stat().st_size and not _is_a_plant(path):
+        raise InputError(f"{path}: this is not a whole plant, and would be lost. Write elsewhere.")
     text = yaml.safe_dump(
         _with_short_steps(data),
         sort_keys=False,
@@ -18,6 +23,14 @@ def write_plant(data: dict[str, Any], path: Path) -> None:
     )
     with writing_together(path.parent) as create:
         create(path.name).write(text.encode())
+
+
+def _is_a_plant(path: Path) -> bool:
+    try:
+        tree, _ = read_yaml(path)
+    except InputError:
+        return False
+    return isinstance(tree, dict) and "horizon" in tree
 
 
 def _with_short_steps(data: dict[str, Any]) -> dict[str, Any]:

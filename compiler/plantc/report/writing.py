@@ -1,5 +1,6 @@
 """Writing a schedule with its page. `compile` imports this, so the rest is imported late."""
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -7,23 +8,34 @@ from pathlib import Path
 
 from plantc.disk import writing_together
 from plantc.errors import InputError, warn
+from plantc.plant.loading import dump
 from plantc.plant.schema import Plant
 from plantc.schedule.schema import Schedule
 from plantc.schedule.storage import write_front, write_schedule
 
 PAGE = "report.html"
+DISPATCHED = "dispatched-plant.json"
 
 _MARK = b'<meta name="generator" content="plantc'
 _for_people = ContextVar("for_people", default=True)
 
 
 def write_outputs(
-    plant: Plant, schedule: Schedule, folder: Path, front: Sequence[Schedule] = ()
+    plant: Plant,
+    schedule: Schedule,
+    folder: Path,
+    front: Sequence[Schedule] = (),
+    has_bundle: bool = True,
 ) -> None:
-    """The files for programs, and then those for people."""
+    """The files for programs, and then those for people. Without a bundle, the plant too."""
     if front:
         write_front(front, folder)
     write_schedule(schedule, folder, workbook=_for_people.get())
+    if has_bundle:
+        (folder / DISPATCHED).unlink(missing_ok=True)
+    else:
+        with writing_together(folder) as create:
+            create(DISPATCHED).write(json.dumps(dump(plant, defaults=False)).encode() + b"\n")
     if _for_people.get():
         write_report(plant, schedule, folder, front)
 

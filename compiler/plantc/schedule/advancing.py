@@ -49,11 +49,15 @@ def advanced(plant: Plant, runs: Sequence[Run], now: int) -> dict[str, Any]:
             waiting[order][step] = _number(quantity)
 
     data = dump(plant, defaults=False)
-    data["orders"] = [_order(plant.orders[i], left[i], waiting[i], now) for i in sorted(left)]
+    data["orders"] = [
+        _order(plant, plant.orders[i], left[i], waiting[i], now) for i in sorted(left)
+    ]
     data["running"] = running
     for name, unit in plant.units.items():
         data["facility"]["units"][name].pop("down", None)
-        if to_come := [_downtime(down, now) for down in unit.down or () if ticks(down.end) > now]:
+        if to_come := [
+            _downtime(plant, down, now) for down in unit.down or () if ticks(down.end) > now
+        ]:
             data["facility"]["units"][name]["down"] = to_come
     data["start"] = clock_time(plant, now)
     if plant.objective.ranges:
@@ -61,7 +65,9 @@ def advanced(plant: Plant, runs: Sequence[Run], now: int) -> dict[str, Any]:
     return {key: data[key] for key in Plant.model_fields if data.get(key) not in (None, [], {})}
 
 
-def _order(order: Order, left: float, waiting: dict[int, float], now: int) -> dict[str, Any]:
+def _order(
+    plant: Plant, order: Order, left: float, waiting: dict[int, float], now: int
+) -> dict[str, Any]:
     step = min(waiting, default=order.step)
     waiting.pop(step, None)  # the rest of an order's quantity waits at `step`
     since = ticks(order.since) - now
@@ -76,13 +82,19 @@ def _order(order: Order, left: float, waiting: dict[int, float], now: int) -> di
         data["priority"] = order.priority
     data |= {key: value for key, value in more.items() if value}
     dates = {"due": order.due, "deadline": order.deadline}
-    return data | {k: _duration(ticks(time) - now) for k, time in dates.items() if time is not None}
+    return data | {
+        k: _moment(plant, ticks(time), now) for k, time in dates.items() if time is not None
+    }
 
 
-def _downtime(down: Downtime, now: int) -> dict[str, Any]:
+def _downtime(plant: Plant, down: Downtime, now: int) -> dict[str, Any]:
     times = {"from": max(ticks(down.begin), now), "to": ticks(down.end)}
     machines = {"machines": down.machines} if down.machines else {}
-    return {key: _duration(tick - now) for key, tick in times.items()} | machines
+    return {key: _moment(plant, tick, now) for key, tick in times.items()} | machines
+
+
+def _moment(plant: Plant, tick: int, now: int) -> int | str:
+    return clock_time(plant, tick) or _duration(tick - now)
 
 
 def _duration(tick: int) -> int | str:

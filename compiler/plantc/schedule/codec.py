@@ -16,6 +16,7 @@ from plantc.formulation.window import Window, machines_for
 from plantc.plant.amounts import DUST, LEAST, printing_error
 from plantc.plant.durations import ticks
 from plantc.plant.facility import Limits
+from plantc.plant.onward import Onward
 from plantc.plant.schema import Plant
 from plantc.plant.work import Plan, step_ticks
 from plantc.schedule.figures import whole_or
@@ -165,14 +166,16 @@ class Codec:
 
     def _finishes(self, values: Values) -> tuple[Values, Values]:
         """The `later` and `unfinished` columns that go with the other values."""
-        times, end = step_ticks(self.plant), self.window.end
+        times, onward, end = step_ticks(self.plant), Onward(self.plant), self.window.end
         exits = []
-        for family in ("start", "wait"):
-            for pool, step, tick, amount in self._used(self.family(family), values, *_SLOT):
-                left = times[self.plant.orders[self.pools[pool][0]].recipe][step - 1 :]
-                leaves = len(left) == 1 or tick + left[0] > end
-                if leaves if family == "start" else tick == end:
-                    exits.append((pool, 0, tick + sum(left), amount))
+        for pool, step, tick, amount in self._used(self.family("start"), values, *_SLOT):
+            recipe = self.plant.orders[self.pools[pool][0]].recipe
+            if (done := tick + times[recipe][step - 1]) > end or step == len(times[recipe]):
+                exits.append((pool, 0, onward.finish(recipe, step + 1, done), amount))
+        at_the_end = self.family("wait") & (self.index["tick"] == end).fill_null(False).to_numpy()
+        for pool, step, _, amount in self._used(at_the_end, values, *_SLOT):
+            recipe = self.plant.orders[self.pools[pool][0]].recipe
+            exits.append((pool, 0, onward.if_left(recipe, step, end), amount))
         leaving = _changes(exits).sort("tick")
 
         def from_then_on(family: str, by: list[str]) -> Values:

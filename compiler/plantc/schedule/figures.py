@@ -9,6 +9,7 @@ from typing import NamedTuple
 from plantc.plant.amounts import LEAST, overfill, shortfall
 from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick, ticks
 from plantc.plant.objective import BY_FINISH, Side
+from plantc.plant.onward import Onward
 from plantc.plant.schema import Order, Plant
 from plantc.plant.work import (
     LATENESS_WEIGHT,
@@ -247,25 +248,35 @@ def order_results(plant: Plant, plan: Plan) -> list[OrderResult]:
 def finishes(plant: Plant, arrivals: Iterable[Portion], plan: Plan, end: int) -> dict[int, int]:
     """When each order's last run ends, if no run starts after `end`.
 
-    Items that are left count as never waiting again after `end`, so no schedule can do better.
+    Items that are left count as waiting for no others after `end`, so no schedule can do better.
     """
-    times = step_ticks(plant)
-    to_come = {
-        recipe: [*accumulate(steps[::-1], initial=0)][::-1] for recipe, steps in times.items()
-    }
+    onward, times, orders = Onward(plant), step_ticks(plant), plant.orders
     finish: dict[int, int] = defaultdict(int)
     left: dict[tuple[int, int], float] = defaultdict(float)
-    for tick, order, step, quantity in arrivals:
-        left[order, step] += quantity
-        finish[order] = max(finish[order], tick + to_come[plant.orders[order].recipe][step - 1])
+    last_comes: dict[tuple[int, int], int] = defaultdict(int)
+    coming = list(arrivals)
     for tick, order, step, quantity in plan:
         left[order, step] -= quantity
-        left[order, step + 1] += quantity
-        finish[order] = max(finish[order], tick + to_come[plant.orders[order].recipe][step - 1])
-    for (order, step), quantity in left.items():
-        rest = to_come[plant.orders[order].recipe][step - 1]
-        if rest and quantity >= LEAST + 1e-14 * plant.orders[order].quantity:
-            finish[order] = max(finish[order], end + rest)
+        coming.append(
+            Portion(tick + times[orders[order].recipe][step - 1], order, step + 1, quantity)
+        )
+    for tick, order, step, quantity in coming:
+        left[order, step] += quantity
+        last_comes[order, step] = max(last_comes[order, step], tick)
+    for (order, step), tick in last_comes.items():
+        recipe = orders[order].recipe
+        if (
+            step <= len(times[recipe])
+            and left[order, step] >= LEAST + 1e-14 * orders[order].quantity
+        ):
+            tick = (
+                onward.finish(recipe, step, tick)
+                if tick > end
+                else onward.if_left(recipe, step, end)
+            )
+        else:
+            tick += onward.time_left[recipe][step - 1]
+        finish[order] = max(finish[order], tick)
     return finish
 
 
@@ -273,6 +284,7 @@ def lateness(plant: Plant, plan: Plan) -> list[Lateness]:
     """For each order that has a due time."""
     if all(order.due is None for order in plant.orders):
         return []
+    clock = plant.clock
     return [
         Lateness(
             order=result.order.id,
@@ -280,6 +292,8 @@ def lateness(plant: Plant, plan: Plan) -> list[Lateness]:
             finish=result.finish,
             complete=result.complete,
             lateness=result.lateness,
+            due_clock=clock and clock.text(ticks(result.order.due)),
+            finish_clock=clock and clock.text(nearest_tick(result.finish)),
         )
         for result in order_results(plant, plan)
         if result.order.due is not None

@@ -81,6 +81,8 @@ class Lateness(Record):
     finish: Number = Field(description="For an order that is not complete, the earliest possible.")
     complete: bool
     lateness: Number = Field(description="Finish minus due. It is negative for an early order.")
+    due_clock: str | None = _optional("As a clock time, if the plant has a `start`.")
+    finish_clock: str | None = _optional("As a clock time.")
 
 
 class Period(Record):

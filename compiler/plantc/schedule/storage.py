@@ -4,14 +4,18 @@ import csv
 import io
 import json
 from collections.abc import Sequence
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from plantc.disk import decode_text, read_bytes, unicode_encoding, writing_together
-from plantc.errors import InputError
+from plantc.errors import InputError, warn
+from plantc.plant.clock import Clock
+from plantc.plant.dates import read_stamp
 from plantc.plant.diagnostics import format_path
+from plantc.plant.durations import nearest_tick
 from plantc.plant.schema import Plant
 from plantc.plant.tables.formulas import as_csv_text
 from plantc.schedule.schema import SCHEDULE_FORMAT, Load, Record, Run, Schedule
@@ -121,6 +125,7 @@ def _from_table(data: bytes, path: Path, plant: Plant | None) -> tuple[Run, ...]
 
     table = ScheduleTable(data, path, plant)
     _check_format(table.stated_format() or SCHEDULE_FORMAT, str(path))
+    clock = plant.clock if plant else None
     # Rows that agree in the run's columns are the loads of one run.
     runs: dict[Run, list[Load]] = {}
     for place, cells in table.records():
@@ -129,10 +134,22 @@ def _from_table(data: bytes, path: Path, plant: Plant | None) -> tuple[Run, ...]
             run = Run.model_validate(
                 {c: cells[c] for c in _RUN_COLUMNS if c in cells} | {"loads": ()}
             )
+            if clock and _disagrees(cells.get("start_clock", ""), run.start, clock):
+                warn(f"{place}: start_clock is not the minute in 'start'. Only the minutes count.")
+                clock = None  # once is enough
             runs.setdefault(run, []).append(Load.model_validate(cells))
         except ValidationError as invalid:
             raise InputError(_explain(invalid, place)) from None
     return tuple(run.model_copy(update={"loads": tuple(loads)}) for run, loads in runs.items())
+
+
+def _disagrees(text: str, start: float, clock: Clock) -> bool:
+    """A spreadsheet may have dropped the zone or the seconds, or respelled the date."""
+    try:
+        shown, meant = read_stamp(text)[0], clock.moment(nearest_tick(start))
+    except (ValueError, OverflowError):
+        return False
+    return abs(shown.replace(tzinfo=None) - meant.replace(tzinfo=None)) > timedelta(minutes=1)
 
 
 def _check_format(stated: Any, place: str) -> None:

@@ -53,7 +53,7 @@ class ScheduleTable:
                         raise InputError(f"{place}: {key}: {text}")
                     if key in _NAMES:
                         cells[key] = restore[key](from_csv_text(text) if sheet.delimiter else text)
-                    else:
+                    elif key != "start_clock":
                         cells[key] = _plain(text, decimal)
                 yield place, cells
 
@@ -88,7 +88,7 @@ def _records(header: Header) -> Iterator[Record]:
         record = {
             key: text if key in _NAMES else tidy(text, "number")
             for key, text in zip(keys, cells, strict=False)
-            if key in _COLUMNS or key == "format"
+            if key in _COLUMNS or key in ("format", "start_clock")
         }
         # A row of totals or of units names nothing.
         if not re.fullmatch(

@@ -156,10 +156,12 @@ def down(replay: Replay) -> Iterator[str]:
         reported = set()
         for begin, end, machines in times + parts:
             during = [run for run in runs if run.start < end - MOMENT and run.end > begin + MOMENT]
-            used = {r.machine for r in replay.plant.running if r.unit == name and r.until > begin}
+            used = set()
             for run in during if machines else ():
                 used.add(run.machine)
-                if len(used) > unit.machines - machines and run not in reported:
+                now = max(begin, run.start) + MOMENT
+                held = {r.machine for r in replay.plant.running if r.unit == name and r.until > now}
+                if len(used | held) > unit.machines - machines and run not in reported:
                     reported.add(run)
                     yield (
                         f"{_run(run)}: from {_n(begin)} to {_n(end)} the unit has "

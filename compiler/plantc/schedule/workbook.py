@@ -15,7 +15,8 @@ MOST_ROWS = 2**20 - 1  # Excel's, less the header. A longer list goes on in anot
 MOST_WORK_LISTS = 250  # more tabs are of no use to anybody, and `Loads` has every unit
 
 _LONGEST_TITLE = 31
-_WIDTHS = {"unit": 18, "mode": 14, "order": 18, "start_clock": 18, "end_clock": 18}
+_CLOCKS = ["start_clock", "end_clock", "due_clock", "finish_clock"]
+_WIDTHS = {"unit": 18, "mode": 14, "order": 18} | dict.fromkeys(_CLOCKS, 18)
 
 Row = Sequence[Any]
 
@@ -34,6 +35,10 @@ def as_workbook(schedule: Schedule) -> bytes:
     if schedule.lateness:
         columns = ["order", "due", "finish", "complete", "lateness"]
         rows = [[getattr(order, key) for key in columns] for order in schedule.lateness]
+        if schedule.lateness[0].due_clock:
+            columns += ["due_clock", "finish_clock"]
+            for row, order in zip(rows, schedule.lateness, strict=True):
+                row += [_wall_clock(order.due_clock), _wall_clock(order.finish_clock)]
         book.table("Lateness", columns, rows)
     if schedule.periods:
         columns = ["period", "start", "end", "throughput"]

@@ -16,7 +16,8 @@ from plantc.formulation.openings import Openings
 from plantc.formulation.window import Window
 from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.schema import Plant
-from plantc.plant.work import Periods, Plan
+from plantc.plant.work import Periods, Plan, has_deadlines
+from plantc.strategy.first_plan import plan_by_rules
 
 # Chosen by trials on the two fabs and the laboratory. benchmarks/ablation.py uses other demands.
 _WAYS_AHEAD = 2
@@ -37,9 +38,15 @@ def looking_ahead(plant: Plant, window: Window) -> Window:
     )
     ahead = min(-(-int(longest) * _WAYS_AHEAD // periods.every), _MOST_PERIODS_AHEAD)
     last = window.start // periods.every + ahead
-    if periods.count:
-        last = min(last, periods.count - 1)
-    return replace(window, end=max(window.end, periods.end(last)))
+    end = min(max(window.end, periods.end(last)), periods.last_tick)
+    longer = replace(window, end=max(end, window.start + 1))
+    # An order may need later ones to make up a minimum load, and then only seems to be late.
+    needs_others = plant.has_minimum_loads and has_deadlines(plant) and longer.end > window.end
+    if needs_others and plan_by_rules(plant, longer, Openings.of(plant, longer)).scores.get(
+        "overdue"
+    ):
+        return window
+    return longer
 
 
 def balance(plant: Plant, window: Window) -> Goal:
@@ -60,7 +67,7 @@ def balance(plant: Plant, window: Window) -> Goal:
     early = _EARLY_WEIGHT * len(known) * 2 * minutes / per_minute
     periods = Periods.of(plant)
     finished = 0.0
-    if periods.count and window.end >= periods.end(periods.count - 1):
+    if periods.count and window.end >= periods.last_tick:
         priorities = fsum(orders[order].priority for order in known)
         finished = _FINISHED_WEIGHT * periods.every / TICKS_PER_MINUTE * priorities / items
     most_early = fsum(

@@ -12,7 +12,8 @@ from plantc.formulation.openings import Openings
 from plantc.formulation.timeline import make_timelines
 from plantc.formulation.window import Window, machines_for, whole_window
 from plantc.plant.amounts import DUST
-from plantc.plant.durations import TICKS_PER_MINUTE, ticks
+from plantc.plant.durations import as_minutes, ticks
+from plantc.plant.onward import Onward
 from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER, Periods, Plan, deadline_of, step_ticks, supplies
 from plantc.schedule import figures
@@ -85,7 +86,7 @@ def _even_alone(plant: Plant, window: Window, openings: Openings) -> Iterator[st
     """Each order that is late even if it has the plant to itself."""
     times, timelines = step_ticks(plant), make_timelines(plant, window)
     opens = {name: partial(openings.next_tick, i) for i, name in enumerate(plant.units)}
-    offered = _offered(plant, window)
+    offered, onward = _offered(plant, window), Onward(plant)
     found: dict[int, tuple[int, str]] = {}
     for tick, number, first, quantity in window.arrivals:
         order = plant.orders[number]
@@ -98,7 +99,8 @@ def _even_alone(plant: Plant, window: Window, openings: Openings) -> Iterator[st
             if offered[step.unit, step.mode] < least - DUST and deadline <= window.end:
                 found[number] = NEVER, f"too few items for the minimum load of {step.unit!r}"
             start = timelines[step.unit].earliest(tick, durations[k], opens[step.unit])
-            start = max(tick, window.end) if start is None else start
+            if start is None:
+                start = onward.start(step.unit, max(tick, window.end), durations[k])
             rounds = ceil(machines_for(quantity, capacity) / plant.units[step.unit].machines)
             finish = max(finish, start + rounds * durations[k] + sum(durations[k + 1 :]))
             for delay, why in [
@@ -116,8 +118,8 @@ def _even_alone(plant: Plant, window: Window, openings: Openings) -> Iterator[st
         if finish == NEVER:
             yield f"{_must(plant, number)}, but there are {cause}."
         else:
-            earliest = f"its earliest finish is {_when(plant, finish)}"
-            yield f"{_must(plant, number)}, but {earliest}, even alone in the plant: {cause}."
+            earliest = f"its earliest finish is {_when(plant, finish)} or later"
+            yield f"{_must(plant, number)}. Even alone in the plant, {earliest}: {cause}."
 
 
 def _offered(plant: Plant, window: Window) -> dict[tuple[str, str], float]:
@@ -157,8 +159,8 @@ def _overloaded(plant: Plant, window: Window) -> Iterator[str]:
             if needed > (there := timelines[name].machine_time(begin, until)):
                 yield (
                     f"Unit {name!r} is in the way. For {_named(plant, [*orders])} to finish in "
-                    f"time, it must run for {_minutes(needed)} machine-minutes between "
-                    f"{_when(plant, begin)} and {_when(plant, until)}; it has {_minutes(there)}."
+                    f"time, it must run for {as_minutes(needed)} machine-minutes between "
+                    f"{_when(plant, begin)} and {_when(plant, until)}; it has {as_minutes(there)}."
                 )
                 break
 
@@ -206,7 +208,7 @@ def _refuse(reasons: list[str], window: Window | None = None) -> None:
 
 def _message(headline: str, reasons: list[str], window: Window | None = None) -> str:
     if window and window.start:
-        headline += f", given the runs settled before minute {_minutes(window.start)}"
+        headline += f", given the runs settled before minute {as_minutes(window.start)}"
     more = [f"And {len(reasons) - _MOST_REASONS:,} more."] * (len(reasons) > _MOST_REASONS)
     return "\n  ".join([f"{headline}.", *reasons[:_MOST_REASONS], *more])
 
@@ -225,13 +227,9 @@ def _named(plant: Plant, numbers: list[int]) -> str:
     return f"order{'s' * (len(numbers) > 1)} {ids}{more}"
 
 
-def _minutes(tick: int) -> str:
-    return f"{tick / TICKS_PER_MINUTE:.10g}"
-
-
 def _when(plant: Plant, tick: int) -> str:
     clock = plant.clock
     is_on_the_clock = clock and abs(tick) < 2**54  # about 500 years
-    return f"minute {_minutes(tick)}" + (
+    return f"minute {as_minutes(tick)}" + (
         f" ({clock.text(tick)})" if clock and is_on_the_clock else ""
     )

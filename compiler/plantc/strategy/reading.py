@@ -126,7 +126,9 @@ def _confirmed(values: Values, plan: Plan, solution: Solution, path: Path, codec
         )
     if solution.more_digits and off < rounding:
         raise InputError(f"{path}: {found} {_too_few_digits(solution)}")
-    capacity = max(unit.capacity for unit in codec.plant.units.values())
+    capacity = max(
+        most for unit in codec.plant.units.values() for _, most in unit.mode_limits.values()
+    )
     if off > WHOLE * min(capacity, largest):
         raise InputError(f"{path}: {found} {_NOT_OURS}")
     warn(

@@ -1,17 +1,20 @@
 """The schedules that a job ends with, each beside the best rule's figures."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from plantc.dispatch.baseline import best_rule
 from plantc.dispatch.simulation import TooManyStartsError
 from plantc.errors import warn
 from plantc.formulation.grids import spacings
-from plantc.formulation.window import unstarted
+from plantc.formulation.openings import Openings
+from plantc.formulation.window import unstarted, window_from
 from plantc.plant.schema import Plant
-from plantc.plant.work import Periods, Plan
+from plantc.plant.work import NEVER, Periods, Plan, deadline_of, has_deadlines
 from plantc.schedule import figures
 from plantc.schedule.assembly import Verdict, make_schedule
 from plantc.schedule.schema import BestRule, Schedule
+from plantc.strategy.first_plan import plan_by_rules
 from plantc.strategy.methods import Choice
 from plantc.strategy.obstacles import beyond_the_rules, check_beyond_the_horizon
 from plantc.strategy.settling import Settling, is_no_worse
@@ -41,8 +44,20 @@ def of_one_window(settling: Settling, choice: Choice) -> Finished:
         model = _model(plant, choice.events)
         return make_schedule(plant, final.plan, replace(verdict, model=model), rule)
 
-    front = tuple(schedule(point, False) for point in choice.front)
+    front = _unbeaten([schedule(point, False) for point in choice.front])
+    _warn_of_later_deadlines(plant, choice.point.plan)
     return Finished(schedule(choice.point, True), front)
+
+
+def _unbeaten(front: list[Schedule]) -> tuple[Schedule, ...]:
+    """Tightening can make one point as good as another."""
+    kept: list[Schedule] = []
+    for point in sorted(
+        front, key=lambda s: (s.objectives["makespan"], -s.objectives["throughput"])
+    ):
+        if not kept or point.objectives["throughput"] > kept[-1].objectives["throughput"]:
+            kept.append(point)
+    return tuple(kept)
 
 
 def of_several_windows(plant: Plant, plan: Plan) -> Finished:
@@ -50,6 +65,7 @@ def of_several_windows(plant: Plant, plan: Plan) -> Finished:
     if figures.missed(plant, plan):
         raise beyond_the_rules(plant, plan)
     _warn_of_stranded_items(plant, plan)
+    _warn_of_later_deadlines(plant, plan)
     return Finished(make_schedule(plant, plan, best_rule=_rule_to_beat(plant, plan)))
 
 
@@ -59,6 +75,7 @@ def by_dispatch(plant: Plant) -> Finished:
     if best.meets_deadlines is False:
         raise beyond_the_rules(plant, best.plan)
     _warn_of_stranded_items(plant, best.plan)
+    _warn_of_later_deadlines(plant, best.plan)
     return Finished(make_schedule(plant, best.plan, best_rule=best.summary()))
 
 
@@ -80,6 +97,28 @@ def _warn_of_stranded_items(plant: Plant, plan: Plan) -> None:
             f"{step} on {plant.recipes[order.recipe][step - 1].unit!r}. They are too few for its "
             "minimum load, or it has no time at which a run may start."
         )
+
+
+def _warn_of_later_deadlines(plant: Plant, plan: Plan) -> None:
+    """The schedule leaves them possible for an item that never queues. Most items do."""
+    periods = Periods.of(plant)
+    if not periods.count or not has_deadlines(plant):
+        return
+    after = window_from(plant, plan, periods.start(periods.count), known_until=NEVER)
+    left = tuple(a for a in after.arrivals if deadline_of(plant, plant.orders[a.order]) != NEVER)
+    last = max((deadline_of(plant, plant.orders[a.order]) for a in left), default=0)
+    after = replace(after, end=periods.end(max(last // periods.every, periods.count)))
+    # Other orders would only be in the way, unless they make up a minimum load.
+    after = after if plant.has_minimum_loads else replace(after, arrivals=left)
+    with suppress(TooManyStartsError):
+        best = plan_by_rules(plant, after, Openings.of(plant, after)).plan if left else []
+        for number in list(figures.overdue(plant, after.arrivals if left else (), best, after.end))[
+            :1
+        ]:
+            warn(
+                f"The deadline of order {plant.orders[number].id!r} lies beyond the horizon, and "
+                "no simple rule meets it from where this schedule ends. Lengthen the horizon."
+            )
 
 
 def _model(plant: Plant, events: int | None) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from plantc.dispatch.floor import Floor
 from plantc.dispatch.polish import tightened, topped_up
-from plantc.dispatch.rules import policy_of
+from plantc.dispatch.rules import policies, policy_of
 from plantc.dispatch.simulation import simulate
 from plantc.errors import warn
 from plantc.formulation.goal import Scores, margin
@@ -64,7 +64,7 @@ class Settling:
             # The next window would be this one again, for ever.
             by_rule = plan_by_value(plant, window, openings_of(plant, window))
             final = self._cut(self.tight(self._sooner(by_rule)))
-        return self._keeping_deadlines(final)
+        return self._keeping_deadlines(self._stranding_nothing(final))
 
     def is_at_a_standstill(self, final: Plan) -> bool:
         """Whether nothing can ever start again, as when too few items are left for a run."""
@@ -76,20 +76,44 @@ class Settling:
         floor = Floor(self.plant, future, openings_of(self.plant, future))
         return not simulate(floor, policy_of(floor, "oldest"))
 
+    def _stranding_nothing(self, final: Plan) -> Plan:
+        """With `periods: all`, a window must not leave fewer items than a minimum load for last."""
+        plant, periods = self.plant, self.periods
+        if periods.count or not plant.has_minimum_loads:
+            return final
+        lost, _ = self._stranded(self._afterwards(final, periods.last_tick))
+        if not lost:
+            return final
+        least, safe = self._stranded(replace(self.window, end=periods.last_tick))
+        return self.tight(self._cut(safe)) if least < lost - margin(lost) else final
+
+    def _stranded(self, window: Window) -> tuple[float, Plan]:
+        """The fewest items that a rule leaves unfinished for ever, and its plan."""
+        plant = self.plant
+        floor = Floor(plant, window, openings_of(plant, window))
+        items = sum(arrival.quantity for arrival in window.arrivals)
+        tried = (simulate(floor, policy) for _, policy in policies(floor))
+        starts = max(tried, key=floor.finished)
+        return round(items - floor.finished(starts), 5), floor.plan(starts)
+
+    def _afterwards(self, final: Plan, end: int) -> Window:
+        """From the next period to `end`, with the orders that are known now."""
+        known = {arrival.order for arrival in self.window.arrivals}
+        after = make_window(self.plant, self.period + 1, self.past + final)
+        return replace(
+            after, end=end, arrivals=tuple(a for a in after.arrivals if a.order in known)
+        )
+
     def _keeping_deadlines(self, final: Plan) -> Plan:
         """A window sees only that a later deadline is still possible, not that it will be met."""
         plant, window = self.plant, self.window
         deadlines = {deadline_of(plant, plant.orders[a.order]) for a in window.arrivals} - {NEVER}
         following = self.periods.start(self.period + 1)
-        end = min(max(deadlines, default=0), self.periods.last_tick)
-        if end < following or self.period + 1 == self.periods.count:
+        if not deadlines or self.period + 1 == self.periods.count:
             return final
-        end = min(self.periods.end(end // self.periods.every), self.periods.last_tick)
-        known = {arrival.order for arrival in window.arrivals}
-        after = make_window(plant, self.period + 1, self.past + final)
-        after = replace(
-            after, end=end, arrivals=tuple(a for a in after.arrivals if a.order in known)
-        )
+        last = max(*deadlines, following) // self.periods.every
+        end = min(self.periods.end(last), self.periods.last_tick)
+        after = self._afterwards(final, end)
         if not plan_by_rules(plant, after, openings_of(plant, after)).scores.get("overdue"):
             return final
         ahead = replace(window, end=max(end, window.end))

@@ -6,6 +6,7 @@ from typing import Any
 
 from plantc.formulation.goal import Goal, Scores, margin
 from plantc.formulation.window import Window
+from plantc.plant.objective import BY_FINISH
 from plantc.plant.schema import Plant
 from plantc.plant.work import Plan, deadline_of
 from plantc.schedule.assembly import relative_gap
@@ -46,7 +47,10 @@ class Task:
 
     @property
     def label(self) -> str:
-        return f"{self.goal.label}, {self.events} events" if self.events else self.goal.label
+        label, makespan = self.goal.label, self.plant.objective.makespan
+        if makespan and makespan in BY_FINISH:
+            label = label.replace("makespan", makespan)
+        return f"{label}, {self.events} events" if self.events else label
 
     def point(self, plan: Plan) -> Point:
         return point_of(self.plant, self.window, plan)

@@ -10,13 +10,14 @@ from plantc.api.sweeps import planning
 from plantc.api.sweeps.gathering import Gathering, SweepProgress
 from plantc.api.sweeps.placing import slurm_resources, start_workers
 from plantc.api.sweeps.planning import Settings, Vary
-from plantc.disk import PathLike, writing_together
+from plantc.disk import PathLike, refuse_others_table, writing_together
 from plantc.errors import InputError
 from plantc.files.bundle import MANIFEST
 from plantc.plant.generating import Sizes
 from plantc.plant.schema import Plant, SolverName
 from plantc.plant.values import read_choice, read_count, read_gap, read_seconds
 from plantc.report.comparison import Sweep, compared
+from plantc.report.sweep_files import RESULTS_CSV
 
 
 class Sweeping(TypedDict, total=False):
@@ -83,6 +84,7 @@ def sweep(
         raise InputError(
             f"{folder}: it holds a bundle, whose page would be lost. Choose another -o."
         )
+    refuse_others_table(folder / RESULTS_CSV, "status")
     with writing_together(folder):
         pass  # a folder that cannot be made is better found now than after the first case
     run = Gathering(folder, planned, compile_only, progress or (lambda _: None))

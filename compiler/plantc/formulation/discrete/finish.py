@@ -15,9 +15,10 @@ from plantc.formulation.algebra import Expression, Rows, along, picked, summed
 from plantc.formulation.arrays import Floats, Ints
 from plantc.formulation.discrete import links
 from plantc.formulation.discrete.layout import Layout
-from plantc.formulation.objectives import FinishCosts, time_left
+from plantc.formulation.objectives import FinishCosts
 from plantc.formulation.stages import Work
 from plantc.plant.durations import TICKS_PER_MINUTE, ticks
+from plantc.plant.onward import Onward
 from plantc.plant.work import NEVER
 
 if TYPE_CHECKING:
@@ -34,13 +35,24 @@ class Exits:
 
 
 def make_exits(layout: Layout) -> Exits:
-    slots, stages = layout.stage_slots, layout.work.stages
+    slots, work = layout.stage_slots, layout.work
+    stages, onward = work.stages, Onward(work.plant)
     finish = slots.tick + slots.spread(stages.time_left)
-    return Exits(
-        slots.spread(stages.pool),
-        np.where(links.next_step(layout) < 0, finish, -1),
-        np.where(links.next_point(layout) < 0, finish, -1),
-    )
+    by_start = np.where(links.next_step(layout) < 0, finish, -1)
+    by_wait = np.where(links.next_point(layout) < 0, finish, -1)
+    if onward.has_stops:
+        # Only the few slots at the window's end are exits that have steps to come.
+        stage, done = slots.owner, links.finish(layout)
+
+        def where(slot: int) -> tuple[str, int]:
+            return work.pools[stages.pool[stage[slot]]].recipe, int(stages.step[stage[slot]])
+
+        for slot in np.flatnonzero((by_start >= 0) & ~stages.is_last[stage]).tolist():
+            recipe, step = where(slot)
+            by_start[slot] = onward.finish(recipe, step + 1, int(done[slot]))
+        for slot in np.flatnonzero(by_wait >= 0).tolist():
+            by_wait[slot] = onward.if_left(*where(slot), work.window.end)
+    return Exits(slots.spread(stages.pool), by_start, by_wait)
 
 
 def deadline(m: "Parts") -> Rows | None:
@@ -84,7 +96,9 @@ def finish_objective(m: "Parts") -> Expression:
     names = _pool_frame(work)
     levels = model.dimension("level", _timed(names[level_pool], level_tick))
     marks = model.dimension("mark", _timed((_ALL if shared else names)[group], tick))
-    quantity = np.bincount(work.stages.pool[work.arrivals.stage], work.arrivals.quantity)
+    quantity = np.bincount(
+        work.stages.pool[work.arrivals.stage], work.arrivals.quantity, len(work.pools)
+    )
     most = along(levels, quantity[level_pool])
     later = model.add_columns("later", [levels], most)
     unfinished = model.add_columns("unfinished", [marks], 1, whole=True)
@@ -115,10 +129,14 @@ _ALL = pl.DataFrame({"label": ["all"]})
 def _earliest(work: Work) -> tuple[Ints, float]:
     """For each pool, the finish up to which its cost cannot change; and the cost of all that."""
     plant, window = work.plant, work.window
-    left = {recipe: [*time_left(plant, recipe), 0] for recipe in plant.recipes}
+    onward = Onward(plant)
     finish: dict[int, int] = {}
     for tick, order, step, _ in (*window.arrivals, *window.finishing):
-        finish[order] = max(finish.get(order, 0), tick + left[plant.orders[order].recipe][step - 1])
+        recipe = plant.orders[order].recipe
+        soonest = tick + onward.time_left[recipe][step - 1]
+        if tick > window.end:
+            soonest = onward.finish(recipe, step, tick)
+        finish[order] = max(finish.get(order, 0), soonest)
     if plant.objective.makespan == "last_finish":
         last = max(finish.values())
         return np.full(len(work.pools), last), last / TICKS_PER_MINUTE

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from plantc.formulation.arrays import Ints
-from plantc.formulation.grids import EvenGrids, ListedGrids, spacing, spacings
+from plantc.formulation.grids import EvenGrids, ListedGrids, spacings
 from plantc.formulation.openings import Openings
 from plantc.formulation.window import Window
 from plantc.plant.calendar import downtimes
@@ -34,7 +34,7 @@ def listed_grids(plant: Plant, window: Window, plan: Plan, literal: bool) -> Lis
             times = times if literal else times[openings.are_open(number, times)]
         else:
             grid = unit.grid or plant.horizon.grid
-            every = spacing(grid if grid.spacing else Horizon.model_fields["grid"].default, unit)
+            every = unit.spacing(grid if grid.spacing else Horizon.model_fields["grid"].default)
             every *= -((window.start - window.end) // (every * (_MOST_EVEN // thinner)))
             events[name] |= {down.end for down in downtimes(unit)}
             wanted = sorted(t for t in events[name] - starts[name] if t <= window.end)

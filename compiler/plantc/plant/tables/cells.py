@@ -139,6 +139,9 @@ class Spelling:
         return bool(days) and all(-366 <= day - today <= 1830 for day in days)
 
     def _warn_of_times_of_day(self, texts: Iterable[str], place: Place) -> None:
+        pattern = re.compile(r"\d\d\.[0-5]\d\.?")
+        if self.start and (text := next(filter(pattern.fullmatch, texts), None)):
+            warn(f"{place}: {text} is read as minutes since 'start'. For a date, add the year.")
         if not self.start or not (self.start.hour or self.start.minute):
             return
         pattern = re.compile(r"([01]?\d|2[0-3]):\d\d(:\d\d)?")

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Mapping
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from plantc.disk import read_bytes
-from plantc.errors import InputError, suggest
+from plantc.errors import InputError, suggest, warn
 from plantc.plant.code_pages import check_guess
+from plantc.plant.dates import is_date
 from plantc.plant.diagnostics import Place, PlantError, Problem
 from plantc.plant.document import Table, from_python
 from plantc.plant.sources import Source
@@ -20,6 +22,11 @@ from plantc.plant.yaml_files import LARGEST_FILE
 MOST_UNPACKED = 250_000_000  # bytes in a workbook
 
 TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum(me)?:?|gesamt:?")
+
+_DATED = ("release", "due", "deadline")
+_MAY_BE_A_DATE = re.compile(
+    r"(?i)start|avail|arriv|receiv|ready|promis|ship|deliver|requir|need|target"
+)
 
 
 class Row(Table):
@@ -50,6 +57,7 @@ def read_rows(
     if problems:
         raise PlantError(problems)
 
+    _warn_of_ignored_times(header, columns, source)
     rows, texts = _split(header, columns, layout, problems)
     if header.sheet.is_guess:
         used = (
@@ -78,6 +86,32 @@ def read_rows(
             elif value or key in layout.required:
                 row[key] = as_typed.get(value, value) if layout.kinds[key] == "name" else value
     return rows, problems
+
+
+def _warn_of_ignored_times(header: Header, columns: Mapping[str, Column], source: Source) -> None:
+    """A column of times that may be the release or due time, or the other half of one."""
+    if "id" not in columns:
+        return
+    stated = {heading.strip().casefold() for heading in source.columns or ()}
+    taken = {column.position for column in columns.values()}
+    dated = {column.position for key, column in columns.items() if key in _DATED}
+    rows = [cells for _, cells, _ in islice(header.body(), 20)]
+    for position, heading in enumerate(map(str.strip, header.cells)):
+        texts = [
+            text
+            for cells in rows
+            for text in map(str.strip, cells[position : position + 1])
+            if text
+        ]
+        if position in taken or heading.casefold() in stated or not texts:
+            continue
+        place = Place(header.sheet.source, header.row, position + 1, heading)
+        or_ignore = f"set 'columns: {{{heading}: ignore}}'"
+        if position - 1 in dated and all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", t) for t in texts):
+            warn(f"{place}: these times are ignored. Put each in its date's cell, or {or_ignore}.")
+        elif _MAY_BE_A_DATE.search(heading) and all(map(is_date, texts)):
+            mend = f"If they are a release, due or deadline, give that in 'columns'; or {or_ignore}"
+            warn(f"{place}: these dates are ignored. {mend}.")
 
 
 def _stand_in(row: Row, key: str, layout: Layout) -> str:
