@@ -86,6 +86,13 @@ def plants_with_rules(draw, tiny=False, objectives=None, deadlines=True):
                 capacity = draw(st.integers(1, 3 if tiny else 6))
                 least = draw(st.integers(0, capacity)) * (1 if is_whole else 0.7)
                 unit["modes"][name] = {"time": time, "capacity": capacity, "min_load": least}
+    if not tiny and draw(sometimes):
+        data["running"] = [
+            {"unit": name, "machine": machine + 1, "until": draw(st.sampled_from([15, 40, 150]))}
+            for name, unit in data["facility"]["units"].items()
+            for machine in range(unit["machines"])
+            if draw(st.booleans())
+        ]
     for order in data["orders"]:
         if draw(st.booleans()):
             order["due"] = draw(st.sampled_from([-10, 30, 55, 100]))

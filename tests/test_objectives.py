@@ -50,6 +50,15 @@ def test_flow_time_counts_items_that_are_in_a_run_at_the_outset(optimum):
     assert optimum(plant(running=running, objective="flow_time")) == 100
 
 
+def test_flow_time_counts_an_order_that_reaches_no_point(optimum):
+    # The second order is in the mill until 100, and then needs 30 in the oven.
+    units = SINGLE | {"mill": {"capacity": 1, "time": 5}}
+    running = [{"unit": "mill", "until": 100, "loads": [{"order": "o2", "step": 1, "quantity": 1}]}]
+    orders = [{"quantity": 1, "step": 2}, {"quantity": 1}]
+    data = plant(units, {"r": ["mill", "oven"]}, orders, running=running, objective="flow_time")
+    assert optimum(data) == 30 + 130
+
+
 def test_last_finish_of_a_job_shop(optimum):
     # The lathe has 3 + 4 to do, and the order that it takes last still needs the drill for 1 or 2.
     units = {

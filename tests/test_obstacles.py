@@ -132,6 +132,46 @@ def test_all_periods_leave_enough_for_a_last_run():
     assert plantc.solve(data).kpis.throughput == 85
 
 
+def rush_and_deadline(deadline, **more):
+    """Nine runs start by 8h, and the richer order could take them all."""
+    orders = [{"quantity": 9, "priority": 2}, {"quantity": 1, "deadline": deadline}]
+    return plant({"oven": {"capacity": 1, "time": 60}}, None, orders, "8h", "UD60", **more)
+
+
+def test_a_deadline_between_two_periods_is_met_in_the_first():
+    schedule = plantc.solve(rush_and_deadline("10h", rolling={"periods": 2, "every": "24h"}))
+    assert [time <= 480 for time, order, *_ in loads_of(schedule) if order == "o2"] == [True]
+
+
+def test_a_deadline_beyond_the_horizon_that_a_queue_will_break_is_warned_of():
+    with pytest.warns(plantc.PlantcWarning, match="order 'o2' lies beyond the horizon"):
+        plantc.solve(rush_and_deadline("9h"))
+    plantc.solve(rush_and_deadline("10h"))
+
+
+@pytest.mark.parametrize("solver", ["highs", "dispatch"])
+def test_a_machine_goes_down_when_its_run_under_way_ends(solver):
+    down = [{"from": 0, "to": 200, "machines": 1}]
+    running = [{"unit": "oven", "machine": machine, "until": 30} for machine in (1, 2)]
+    units = {"oven": {"machines": 2, "capacity": 5, "time": 30, "down": down}}
+    data = plant(units, orders=[{"quantity": 99}], running=running)
+    assert plantc.solve(data, solver=solver).objective == 10
+
+
+def test_balanced_lets_a_later_order_make_up_a_minimum_load():
+    orders = [{"quantity": 1, "deadline": "12h"}, {"quantity": 1, "release": "8h"}]
+    units = {"oven": {"capacity": 2, "min_load": 2, "time": 60}}
+    data = plant(units, None, orders, "8h", objective="balanced", rolling={"periods": 2})
+    assert plantc.solve(data).kpis.completed_orders == 2
+
+
+def test_check_warns_of_a_shift_between_two_points(cli):
+    data = plant(grid="UD60", length="9h", start="2027-01-04 06:00")
+    for end, is_warned in [("07:00", True), ("07:01", False)]:
+        data["facility"]["shifts"] = [{"from": "06:10", "to": end}]
+        assert ("no point of its grid" in cli("check", save(data)).err) == is_warned
+
+
 def test_advance_keeps_dates_as_dates():
     data = plant(orders=[{"quantity": 99, "due": "2027-01-05 10:00"}], start="2027-01-04 06:00")
     plantc.advance(data, plantc.solve(data), 20, "next.yaml")

@@ -26,7 +26,7 @@ ROLLING = st.sampled_from(
 def solved(data, *out, **settings):
     """None if there is no schedule."""
     with contextlib.suppress(plantc.NoScheduleError), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Period . follows a simple rule")
+        warnings.filterwarnings("ignore", "Period . follows a simple rule|The deadline of order")
         return plantc.solve(data, *out, restart=True, **settings)
 
 

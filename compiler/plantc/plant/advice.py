@@ -46,8 +46,8 @@ def dates_out_of_reach(plant: Plant) -> Iterator[Finding]:
         yield from _some(
             Finding(
                 ("orders", i, key),
-                f"order {order.id!r} cannot finish before minute {as_minutes(earliest[i])}, even if "
-                f"it never queues, and this is minute {as_minutes(ticks(time))}. {outcome}.",
+                f"order {order.id!r} cannot finish before minute {as_minutes(earliest[i])}, even "
+                f"if it never queues, and this is minute {as_minutes(ticks(time))}. {outcome}.",
             )
             for i, order in enumerate(plant.orders)
             if (time := getattr(order, key)) is not None and ticks(time) < earliest[i]
@@ -84,8 +84,8 @@ def tiny_grid_steps(plant: Plant) -> Iterator[Finding]:
         if not grid.uniform and step < asked and is_tiny:
             yield Finding(
                 ("facility", "units", name),
-                f"its mode times force a grid step of {as_minutes(step)} min under {grid}, which is "
-                f"{points:,} points. Round the times, or give the unit its own 'grid'.",
+                f"its mode times force a grid step of {as_minutes(step)} min under {grid}, which "
+                f"is {points:,} points. Round the times, or give the unit its own 'grid'.",
                 about_key=True,
             )
 

@@ -47,11 +47,8 @@ def request_for(
     start, settings, goal = solver.start if has_start else None, job.plant.solver, job.task.goal
     # A compromise lies between 0 and 2 only with its constant, which the file lacks. The solver
     # measures its gap on an objective that is larger by at most this factor.
-    gap = (
-        settings.gap / (2 + abs(goal.constant))
-        if goal.label == "compromise" and goal.constant
-        else settings.gap
-    )
+    is_compromise = goal.constant and not job.plant.objective.preset
+    gap = settings.gap / (2 + abs(goal.constant)) if is_compromise else settings.gap
     seconds = seconds and max(round(seconds, 3), 0.001)
     return Request(model, start, solver.solution, seconds, gap, settings.threads, options or {})
 
