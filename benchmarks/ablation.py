@@ -18,8 +18,8 @@ from plantc.strategy import improving
 
 # The plant, its periods, and its demand.
 PLANTS: dict[str, tuple[str, int, dict[str, Any]]] = {
-    "fab 1": ("semiconductor-1", 15, {"days": 14, "daily_total": 6, "sizes": (1, 3)}),
-    "fab 2": ("semiconductor-2", 15, {"days": 14, "daily_total": 55, "sizes": (1, 25)}),
+    "fab 1": ("semiconductor-1", 12, {"days": 11, "daily_total": 6, "sizes": (1, 3)}),
+    "fab 2": ("semiconductor-2", 12, {"days": 11, "daily_total": 55, "sizes": (1, 25)}),
     "laboratory": ("laboratory", 8, {"days": 8, "daily_total": 600}),
     "laboratory, one day": ("laboratory", 1, {"orders": 100}),
 }

@@ -116,7 +116,8 @@ def test_flags_win_over_the_plant():
 
 def test_a_bound_less_than_one_item_away_proves_the_optimum(monkeypatch):
     worker(monkeypatch, "reply('bound', -5.9); time.sleep(10**6)")
-    schedule = plantc.solve(plant())
+    monkeypatch.setattr("plantc.strategy.staged._MOST_TO_ROUND", 0)  # this worker solves no LP
+    schedule = plantc.solve(plant(), time_limit=60)
     assert (schedule.status, schedule.bound) == ("optimal", 5)
 
 
