@@ -34,6 +34,7 @@ benchmark: .venv/dev
 	-$(BIN)/python benchmarks/industrial.py
 	-$(BIN)/python benchmarks/quality.py
 	-$(BIN)/python benchmarks/ablation.py
+	-$(BIN)/python benchmarks/choosing.py
 
 # The studies of docs/thesis.md
 thesis: .venv/dev
