@@ -25,6 +25,7 @@ PLANTS: dict[str, tuple[str, int, dict[str, Any]]] = {
 }
 # The share of the time that the search has.
 VARIANTS = {"balanced": improving.SEARCH_SHARE, "search only": 1.0, "MILP only": 0.0}
+ALONE = improving.SEARCH_ALONE
 SEEDS = range(101, 106)  # the preset's weights were chosen on other demands
 
 
@@ -43,6 +44,7 @@ def solve(name: str, variant: str, seed: int, seconds: float) -> Gain:
     plant = plantc.load(ROOT / f"models/{file}.yaml", overrides=settings)
     plant = plantc.generate(plant, seed=seed, **demand)
     improving.SEARCH_SHARE = VARIANTS[variant]
+    improving.SEARCH_ALONE = ALONE if variant == "balanced" else VARIANTS[variant]
     with tempfile.TemporaryDirectory() as folder:
         limit = seconds * (2 if periods == 1 else 1)
         schedule = plantc.solve(plant, folder, time_limit=limit, threads=1)

@@ -33,4 +33,4 @@ horizon:
 objective: balanced        # finish orders soon, and no fewer items than the best simple rule
 
 solver:
-  time_limit: 10s
+  time_limit: 30s          # it stops sooner if nothing better can be found

@@ -26,3 +26,7 @@ def test_init_then_solve_in_an_empty_folder(source):
     output_of(scripts / "plantc", "init", cwd="empty")
     assert "optimal" in output_of(scripts / "plantc", "solve", cwd="empty")
     assert "model.mps" in output_of(scripts / "compile", "plant.yaml", cwd="empty")
+    if source is wheel:
+        sweep = ["sweep", "--solver", "dispatch", "--vary", "facility.units.mill.machines=1,2"]
+        output_of(scripts / "plantc", *sweep, cwd="empty")
+        assert len(list(Path("empty/out").glob("*/report.html"))) == 2

@@ -182,6 +182,16 @@ def test_the_milp_alone_finds_it_too(monkeypatch):
     assert plantc.solve(waiting_pays(objective="balanced")).kpis.average_makespan == 103.5
 
 
+def test_a_balanced_model_that_would_be_too_large_pools_its_orders(monkeypatch):
+    monkeypatch.setattr("plantc.strategy.balanced.MOST_COLUMNS", 10)
+    data = waiting_pays(objective="balanced")
+    bundle = plantc.compile(data)
+    assert "start(bake,1,0)" in bundle.model_file.read_text()
+    for schedule in [plantc.read(bundle, highs_solution(bundle)), plantc.solve(data)]:
+        assert (schedule.status, schedule.bound) == ("feasible", None)
+        assert schedule.kpis.average_makespan == 103.5
+
+
 def test_balanced_sees_no_order_before_its_window():
     data = waiting_pays(objective="balanced", rolling={"periods": 3})
     data["horizon"]["length"] = 50

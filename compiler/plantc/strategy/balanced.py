@@ -4,6 +4,7 @@ Each window looks ahead through the work that it knows. A search improves on the
 MILP on an adaptive grid then improves on the search.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from math import fsum
@@ -18,12 +19,17 @@ from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.schema import Plant
 from plantc.plant.work import Periods, Plan, has_deadlines
 from plantc.strategy.first_plan import plan_by_rules
+from plantc.strategy.task import Point
 
 # Chosen by trials on the two fabs and the laboratory. benchmarks/ablation.py uses other demands.
 _WAYS_AHEAD = 2
 _MOST_PERIODS_AHEAD = 14
 _EARLY_WEIGHT = 1.0  # against flow time
 _FINISHED_WEIGHT = 2.0  # periods of flow time that an average order's items are worth
+
+# Beyond this many columns, a window's model pools its orders and leaves flow time to the search.
+MOST_COLUMNS = 150_000
+_OTHER_POINTS = 12  # that a unit's grid usually has, beside the plan's starts
 
 
 def looking_ahead(plant: Plant, window: Window) -> Window:
@@ -76,6 +82,35 @@ def balance(plant: Plant, window: Window) -> Goal:
     )
     constant = early * most_early + finished * items
     return Goal("balance", early, 1, constant=constant, finished=finished)
+
+
+def goal_from(plant: Plant, window: Window, first: Point) -> Goal:
+    """Where finished items count, no plan may finish fewer than the first."""
+    goal = balance(plant, window)
+    if goal.finished and not first.scores.get("overdue"):
+        return replace(goal, least_finished=first.scores["finished"])
+    return goal
+
+
+def pooled(goal: Goal) -> Goal:
+    """Without flow time, so that like orders share their columns."""
+    return replace(goal, makespan=0, least_finished=0)
+
+
+def about_so_many_columns(plant: Plant, window: Window, plan: Plan, are_pooled: bool) -> int:
+    """Those of a model on the grid around `plan`, without building it."""
+    orders = plant.orders
+    starts = {(plant.recipes[orders[p.order].recipe][p.step - 1].unit, p.tick) for p in plan}
+    points = Counter(unit for unit, _ in starts)
+    first: dict[tuple[str, float], int] = {}
+    for _, order, step, _ in window.arrivals:
+        pool = orders[order].recipe, orders[order].priority if are_pooled else order
+        first[pool] = min(step, first.get(pool, step))
+    return sum(
+        2 * (points[step.unit] + _OTHER_POINTS)
+        for (recipe, _), entry in first.items()
+        for step in plant.recipes[recipe][entry - 1 :]
+    )
 
 
 def searched(

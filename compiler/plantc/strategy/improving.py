@@ -10,7 +10,7 @@ from plantc.formulation.build import import_libraries
 from plantc.formulation.goal import margin
 from plantc.schedule.figures import finishes
 from plantc.solvers.embedded import Highs
-from plantc.strategy.balanced import searched
+from plantc.strategy.balanced import about_so_many_columns, goal_from, pooled, searched
 from plantc.strategy.job import Job
 from plantc.strategy.methods import polished
 from plantc.strategy.problem import Problem
@@ -20,11 +20,12 @@ from plantc.strategy.task import Point
 
 # Shares of the window's time.
 SEARCH_SHARE = 0.5  # at most; the MILPs have the rest
+SEARCH_ALONE = 0.8  # where they are too large to gain anything in that time
 _POOLED_SHARE = 0.25
 _TO_SETTLE = 0.05  # kept back for what follows the last solve
 _WHOLE_MODEL = 0.1  # in a rolling horizon, whose schedule has no use for the model's bound
 
-# HiGHS gets about this far through these models in a second. Beyond it, they only take time.
+# HiGHS gets through about this many in a second.
 _COLUMNS_A_SECOND = 8000
 
 
@@ -45,16 +46,26 @@ def improve(
     staged = None
     try:
         import_libraries()  # now, so that it is the search that has less time, and not the MILP
-        job, interrupted = _search(job, began + SEARCH_SHARE * limit, report)
+        is_small = _is_in_reach(job, (1 - SEARCH_SHARE) * limit, are_pooled=False)
+        has_use = (
+            is_small
+            or not isinstance(solve, Highs)
+            or _is_in_reach(job, _POOLED_SHARE * limit, True)
+        )
+        share = SEARCH_SHARE if has_use else SEARCH_ALONE
+        job, interrupted = _search(job, began + share * limit, report)
         if interrupted:
             raise KeyboardInterrupt
         if not isinstance(solve, Highs):
             compile_(job)
             return job, *solve(deadline)
         job = _pooled(job, solve, min(deadline, time.monotonic() + _POOLED_SHARE * limit), report)
+        if not (is_small and job.task.goal.makespan) and not job.task.start.scores.get("overdue"):
+            compile_(job)
+            return job, job.task.start, False
         while True:
             round_began = time.monotonic()
-            staged = StagedSolve(solve, problem := compile_(job), deadline, report)
+            staged = StagedSolve(solve, compile_(job), deadline, report)
             building = time.monotonic() - round_began
             better = polished(job.plant, job.modelled, staged.run_nearby())
             if not _gains(job, better) or time.monotonic() + 3 * building > deadline:
@@ -63,7 +74,8 @@ def improve(
         if job.periods.count == 1 or staged.point.scores.get("overdue"):
             return job, staged.run(), False
         staged.deadline = min(deadline, time.monotonic() + _WHOLE_MODEL * limit)
-        return job, staged.run() if _is_in_reach(problem, staged.deadline) else staged.point, False
+        is_tiny = _is_in_reach(job, staged.deadline - time.monotonic(), are_pooled=False)
+        return job, staged.run() if is_tiny else staged.point, False
     except KeyboardInterrupt:
         return job, staged.point if staged else job.task.start, True
 
@@ -89,30 +101,31 @@ def _pooled(job: Job, highs: Highs, deadline: float, report: Reporter) -> Job:
     It fills runs better than the search does. Items go to the orders in the search's sequence.
     """
     task = job.task
-    if time.monotonic() >= deadline or not task.window.has_work:
+    if not (task.window.has_work and _is_in_reach(job, deadline - time.monotonic(), True)):
         return job
-    report("pooled", task.cost(task.start), None)
-    goal = replace(task.goal, makespan=0, least_finished=0)
-    problem = Problem.build(replace(task, goal=goal), False, job.options.max_columns)
-    if not _is_in_reach(problem, deadline):
-        return job
+    report("pooled", _cost(job, task.start), None)
+    problem = Problem.build(replace(task, goal=pooled(task.goal)), False, job.options.max_columns)
     sequence = finishes(task.plant, task.window.arrivals, task.start.plan, task.window.end)
     problem = replace(problem, codec=replace(problem.codec, sequence=sequence))
     return _with_the_better(job, StagedSolve(highs, problem, deadline, lambda *_: None).round(1))
 
 
-def _is_in_reach(problem: Problem, deadline: float) -> bool:
-    return len(problem.matrix.cost) <= _COLUMNS_A_SECOND * (deadline - time.monotonic())
+def _is_in_reach(job: Job, seconds: float, are_pooled: bool) -> bool:
+    columns = about_so_many_columns(job.plant, job.modelled, job.task.start.plan, are_pooled)
+    return columns <= _COLUMNS_A_SECOND * seconds
+
+
+def _cost(job: Job, point: Point) -> float:
+    return goal_from(job.plant, job.modelled, job.task.start).cost(point.scores)
 
 
 def _with_the_better(job: Job, point: Point) -> Job:
     other = polished(job.plant, job.modelled, point)
-    is_better = job.task.cost(other) < job.task.cost(job.task.start)
-    return job.starting_from(other.plan) if is_better else job
+    return job.starting_from(other.plan) if _cost(job, other) < _cost(job, job.task.start) else job
 
 
 def _gains(job: Job, point: Point) -> bool:
     """By more than the plant's gap, as a share of the flow time."""
-    cost = job.task.cost(point)
+    cost = _cost(job, point)
     least = max(margin(cost), job.plant.solver.gap * abs(point.scores["makespan"]))
-    return cost + least < job.task.cost(job.task.start)
+    return cost + least < _cost(job, job.task.start)

@@ -17,7 +17,7 @@ from plantc.formulation.window import Window
 from plantc.plant.objective import Side
 from plantc.plant.schema import Plant
 from plantc.plant.work import Plan
-from plantc.strategy.balanced import balance
+from plantc.strategy import balanced
 from plantc.strategy.first_plan import first_events, openings_of, plan_by_value
 from plantc.strategy.task import Point, Task, point_of
 
@@ -28,7 +28,6 @@ Solves = Generator[Task, Point, T]
 # long step can need an instant at which to start before the next step gains from another.
 _PATIENCE = 2
 _LONGEST_LEAP = 20  # instants; a model with more is seldom solved
-
 
 _MOST_GRIDS = 8  # for one goal, with `grid: adaptive`
 
@@ -177,13 +176,15 @@ def _single(search: Search, goal: Goal, is_blend: bool = False) -> Solves[Choice
 
 
 def _balanced(search: Search) -> Solves[Choice]:
-    """One solve. It may not finish fewer items than the plan that it starts from."""
-    goal, first = balance(search.plant, search.window), search.known[0].scores
-    if goal.finished and not first.get("overdue"):
-        goal = replace(goal, least_finished=first["finished"])
-    point = yield from search.solve_once(goal)
-    search.known.append(polished(search.plant, search.window, point))
-    bound = None if point.bound is None else goal.shown(point.bound)
+    plant, window, first = search.plant, search.window, search.known[0]
+    goal = balanced.goal_from(plant, window, first)
+    is_whole = (
+        balanced.about_so_many_columns(plant, window, first.plan, False) <= balanced.MOST_COLUMNS
+    )
+    point = yield from search.solve_once(goal if is_whole else balanced.pooled(goal))
+    search.known.append(polished(plant, window, point))
+    search.proven &= is_whole
+    bound = goal.shown(point.bound) if is_whole and point.bound is not None else None
     return replace(search.choose(search.best(goal), goal), bound=bound)
 
 

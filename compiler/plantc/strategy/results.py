@@ -100,24 +100,24 @@ def _warn_of_stranded_items(plant: Plant, plan: Plan) -> None:
 
 
 def _warn_of_later_deadlines(plant: Plant, plan: Plan) -> None:
-    """The schedule leaves them possible for an item that never queues. Most items do."""
+    """The schedule leaves them possible if their items never queue, which most items must."""
     periods = Periods.of(plant)
     if not periods.count or not has_deadlines(plant):
         return
     after = window_from(plant, plan, periods.start(periods.count), known_until=NEVER)
     left = tuple(a for a in after.arrivals if deadline_of(plant, plant.orders[a.order]) != NEVER)
-    last = max((deadline_of(plant, plant.orders[a.order]) for a in left), default=0)
+    if not left:
+        return
+    last = max(deadline_of(plant, plant.orders[a.order]) for a in left)
     after = replace(after, end=periods.end(max(last // periods.every, periods.count)))
     # Other orders would only be in the way, unless they make up a minimum load.
     after = after if plant.has_minimum_loads else replace(after, arrivals=left)
     with suppress(TooManyStartsError):
-        best = plan_by_rules(plant, after, Openings.of(plant, after)).plan if left else []
-        for number in list(figures.overdue(plant, after.arrivals if left else (), best, after.end))[
-            :1
-        ]:
+        best = plan_by_rules(plant, after, Openings.of(plant, after))
+        if missed := figures.overdue(plant, after.arrivals, best.plan, after.end):
             warn(
-                f"The deadline of order {plant.orders[number].id!r} lies beyond the horizon, and "
-                "no simple rule meets it from where this schedule ends. Lengthen the horizon."
+                f"The deadline of order {plant.orders[min(missed)].id!r} lies beyond the horizon, "
+                "and no simple rule meets it from where this schedule ends. Lengthen the horizon."
             )
 
 

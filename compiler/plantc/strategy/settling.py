@@ -19,10 +19,8 @@ from plantc.strategy.task import Point, point_of
 
 
 def is_no_worse(scores: Scores, than: Scores) -> bool:
-    f1, f2 = than.get("throughput", 0), than.get("makespan", 0)
-    return scores.get("throughput", 0) >= f1 - margin(f1) and scores.get(
-        "makespan", 0
-    ) <= f2 + margin(f2)
+    (f1, f2), (g1, g2) = ((s.get("throughput", 0), s.get("makespan", 0)) for s in (scores, than))
+    return f1 >= g1 - margin(g1) and f2 <= g2 + margin(g2)
 
 
 @dataclass(frozen=True)
