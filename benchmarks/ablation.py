@@ -38,8 +38,10 @@ class Gain(NamedTuple):
     orders: int
 
 
-def solve(name: str, variant: str, seed: int, seconds: float) -> Gain:
+def solve(name: str, variant: str, seed: int, seconds: float, more_days: int) -> Gain:
     file, periods, demand = PLANTS[name]
+    if periods > 1:
+        periods, demand = periods + more_days, demand | {"days": demand["days"] + more_days}
     settings = {"objective": "balanced", "rolling.periods": periods}
     plant = plantc.load(ROOT / f"models/{file}.yaml", overrides=settings)
     plant = plantc.generate(plant, seed=seed, **demand)
@@ -62,10 +64,12 @@ def solve(name: str, variant: str, seed: int, seconds: float) -> Gain:
     return gain
 
 
-def main(seconds: float, names: list[str], variants: list[str]) -> bool:
+def main(seconds: float, more_days: int, names: list[str], variants: list[str]) -> bool:
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         cases = {
-            (name, variant): [pool.submit(solve, name, variant, seed, seconds) for seed in SEEDS]
+            (name, variant): [
+                pool.submit(solve, name, variant, seed, seconds, more_days) for seed in SEEDS
+            ]
             for name in names
             for variant in variants
         }
@@ -86,7 +90,12 @@ def main(seconds: float, names: list[str], variants: list[str]) -> bool:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=5, help="for each day; twice for one day")
+    parser.add_argument("--more-days", type=int, default=0, help="of demand, and of schedule")
     parser.add_argument("--plant", action="append", choices=PLANTS)
     parser.add_argument("--variant", action="append", choices=VARIANTS)
     given = parser.parse_args()
-    sys.exit(not main(given.seconds, given.plant or [*PLANTS], given.variant or [*VARIANTS]))
+    sys.exit(
+        not main(
+            given.seconds, given.more_days, given.plant or [*PLANTS], given.variant or [*VARIANTS]
+        )
+    )
