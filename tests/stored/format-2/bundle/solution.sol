@@ -1,0 +1,127 @@
+Model status
+Optimal
+
+# Primal solution values
+Feasible
+Objective 103.3333333333333
+Objective_bound 103.3333333333333
+MIP_rel_gap 0
+# Columns 51
+start(a,2,120) 0
+start(a,2,130) 1
+start(a,2,170) 0
+start(a,2,180) 0
+start(a,2,220) 0
+start(a,2,240) 0
+start(b,2,120) 0
+start(b,2,130) 3
+start(b,2,170) 0
+start(b,2,180) 0
+start(b,2,220) 0
+start(b,2,240) 0
+wait(a,2,120) 1
+wait(a,2,130) 0
+wait(a,2,170) 0
+wait(a,2,180) 0
+wait(a,2,220) 0
+wait(a,2,240) 0
+wait(b,2,120) 3
+wait(b,2,130) 0
+wait(b,2,170) 0
+wait(b,2,180) 0
+wait(b,2,220) 0
+wait(b,2,240) 0
+runs(oven,default,120) 0
+runs(oven,default,130) 1
+runs(oven,default,170) 0
+runs(oven,default,180) 0
+runs(oven,default,220) 0
+runs(oven,default,240) 0
+certain(all) 1
+later(a,180) 1
+later(a,220) 0
+later(a,230) 0
+later(a,270) 0
+later(a,290) 0
+later(b,180) 3
+later(b,220) 0
+later(b,230) 0
+later(b,270) 0
+later(b,290) 0
+unfinished(a,180) 1
+unfinished(a,220) 0
+unfinished(a,230) 0
+unfinished(a,270) 0
+unfinished(a,290) 0
+unfinished(b,180) 1
+unfinished(b,220) 0
+unfinished(b,230) 0
+unfinished(b,270) 0
+unfinished(b,290) 0
+# Rows 59
+flow(a,2,120) 1
+flow(a,2,130) 0
+flow(a,2,170) 0
+flow(a,2,180) 0
+flow(a,2,220) 0
+flow(a,2,240) 0
+flow(b,2,120) 3
+flow(b,2,130) 0
+flow(b,2,170) 0
+flow(b,2,180) 0
+flow(b,2,220) 0
+flow(b,2,240) 0
+load(oven,default,120) 0
+load(oven,default,130) 0
+load(oven,default,170) 0
+load(oven,default,180) 0
+load(oven,default,220) 0
+load(oven,default,240) 0
+busy(oven,120) 0
+busy(oven,130) 1
+busy(oven,170) 1
+busy(oven,180) 0
+busy(oven,220) 0
+busy(oven,240) 0
+min_load(oven,default,120) 0
+min_load(oven,default,130) 2
+min_load(oven,default,170) 0
+min_load(oven,default,180) 0
+min_load(oven,default,220) 0
+min_load(oven,default,240) 0
+leave(a,180) 0
+leave(a,220) 0
+leave(a,230) 0
+leave(a,270) 0
+leave(a,290) 0
+leave(b,180) 0
+leave(b,220) 0
+leave(b,230) 0
+leave(b,270) 0
+leave(b,290) 0
+hold_up(a,180) 0
+hold_up(a,220) 0
+hold_up(a,230) 0
+hold_up(a,270) 0
+hold_up(a,290) 0
+hold_up(b,180) 0
+hold_up(b,220) 0
+hold_up(b,230) 0
+hold_up(b,270) 0
+hold_up(b,290) 0
+stay_done(a,180) -1
+stay_done(a,220) 0
+stay_done(a,230) 0
+stay_done(a,270) 0
+stay_done(b,180) -1
+stay_done(b,220) 0
+stay_done(b,230) 0
+stay_done(b,270) 0
+least_finished(all) 4
+
+# Dual solution values
+None
+
+# Basis
+HiGHS_basis_file v2
+None
