@@ -137,9 +137,9 @@ def schedule_summary(schedule: "Schedule") -> str:
     both = schedule.objectives if len(schedule.objectives) > 1 else {}
     facts = {
         "Status": schedule.status,
-        **({"  holds for": schedule.model} if schedule.model else {}),
+        **({" holds for": schedule.model} if schedule.model else {}),
         "Objective": figure(schedule.objective),
-        **{f"  {side} score": figure(value) for side, value in both.items()},
+        **{f" {side} score": figure(value) for side, value in both.items()},
         "Bound": figure(schedule.bound),
         "Gap": percent(schedule.gap),
         **_kpi_facts(schedule.kpis),
@@ -150,10 +150,10 @@ def schedule_summary(schedule: "Schedule") -> str:
         missed = ", which misses a deadline" * (rule.meets_deadlines is False)
         beside = {"Status": f"Best rule: {rule.name}{missed}", **_kpi_facts(rule.kpis)}
         for side, value in rule.objectives.items():
-            beside[f"  {side} score" if both else "Objective"] = figure(value)
+            beside[f" {side} score" if both else "Objective"] = figure(value)
     width = 3 + max((len(facts[name]) for name in beside), default=0)
     return "\n".join(
-        f"{name:<20}{value:<{width}}{beside.get(name, '')}".rstrip()
+        f"{name:<18}{value:<{width}}{beside.get(name, '')}".rstrip()
         for name, value in facts.items()
     )
 
