@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from plantc.formulation.arrays import Floats, Ints, counting
+from plantc.formulation.objectives import time_left
 from plantc.formulation.openings import Openings
 from plantc.formulation.timeline import Timeline, make_timelines
 from plantc.formulation.window import Window
@@ -54,7 +55,7 @@ class Floor:
         # By stage
         self.orders = sorted({arrival.order for arrival in window.arrivals})
         mode_number = {key: i for i, key in enumerate(named)}
-        self._modes_by_recipe = {
+        modes_by_recipe = {
             recipe: [mode_number[step.unit, step.mode] for step in steps]
             for recipe, steps in plant.recipes.items()
         }
@@ -62,7 +63,7 @@ class Floor:
         self._lengths = np.array([len(plant.recipes[r]) for r in self._recipes], dtype=np.int64)
         self.step = counting(self._lengths) + 1
         self.is_last = self.step == self.by_order(self._lengths)
-        self.mode_of: list[int] = self.by_recipe(self._modes_by_recipe).astype(int).tolist()
+        self.mode_of: list[int] = self.by_recipe(modes_by_recipe).astype(int).tolist()
         self.goes_on: list[bool] = (~self.is_last).tolist()
         self.first_stage = dict(
             zip(self.orders, np.flatnonzero(self.step == 1).tolist(), strict=True)
@@ -88,8 +89,7 @@ class Floor:
     @cached_property
     def time_left(self) -> Floats:
         """For each stage, the ticks of its step and all that follow."""
-        times = {r: [self.time[m] for m in modes] for r, modes in self._modes_by_recipe.items()}
-        return self.by_recipe({r: np.cumsum(t[::-1])[::-1].tolist() for r, t in times.items()})
+        return self.by_recipe({r: time_left(self.plant, r).tolist() for r in self.plant.recipes})
 
     @cached_property
     def priority(self) -> Floats:
