@@ -19,7 +19,7 @@ def test_a_plant_and_its_schedule(file):
     assert plantc.verify(file.with_name("plant.yaml"), file) == []
 
 
-@pytest.mark.parametrize("stored", sorted(STORED.iterdir()), ids=lambda folder: folder.name)
+@pytest.mark.parametrize("stored", sorted(STORED.glob("format-*")), ids=lambda folder: folder.name)
 def test_a_bundle_in_the_middle_of_its_job(stored):
     shutil.copytree(stored / "bundle", "bundle")
     assert plantc.diff("bundle", stored / "plant.yaml").inputs == ()
