@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from measure import ROOT, report
 
 import plantc
-from plantc.strategy import improving
+from plantc.jobs import improving
 
 # The plant, its periods, and its demand.
 PLANTS: dict[str, tuple[str, int, dict[str, Any]]] = {

@@ -8,8 +8,8 @@ from pathlib import Path
 from measure import PLANTC, ROOT, run
 
 import plantc
-from plantc.schedule.figures import objectives, plan_of
 from plantc.schedule.storage import read_runs
+from plantc.verifier.figures import objectives, plan_of
 
 # The objective, the grid, and whether to tighten.
 CHOICES = [

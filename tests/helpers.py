@@ -13,9 +13,9 @@ import scipy.sparse
 import yaml
 
 import plantc
-from plantc.formulation.build import build_model
-from plantc.formulation.goal import best_in
-from plantc.formulation.window import make_window
+from plantc.core.goal import best_in
+from plantc.core.window import make_window
+from plantc.model.build import build_model
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests/cases"

@@ -5,7 +5,7 @@ import pytest
 from helpers import plant, save
 
 import plantc
-from plantc.plant.loading import dump, restore
+from plantc.loading.loader import dump, restore
 
 START = "2027-01-04 06:00"
 DAY = 1440

@@ -4,9 +4,9 @@ import pytest
 from helpers import column_names, file_optimum, loads_of, matrix_of, plant
 
 import plantc
+from plantc.core.window import Busy, Window
 from plantc.files.bundle import write_model
-from plantc.formulation.discrete.model import RULES
-from plantc.formulation.window import Busy, Window
+from plantc.model.discrete.model import RULES
 from plantc.plant.durations import TICKS_PER_MINUTE as MINUTE
 from plantc.plant.work import Portion
 

@@ -58,7 +58,7 @@ def test_the_plant_with_operating_rules():
 
 def test_the_rule_that_the_architecture_shows_is_the_real_one():
     shown = textwrap.dedent(blocks("docs/architecture.md", "python")[0]).strip()
-    assert shown in (ROOT / "compiler/plantc/formulation/discrete/model.py").read_text()
+    assert shown in (ROOT / "compiler/plantc/model/discrete/model.py").read_text()
 
 
 def test_the_plant_and_its_work_in_progress_in_the_reference():

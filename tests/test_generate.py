@@ -9,11 +9,11 @@ import pytest
 from helpers import ROOT, plant, save
 
 import plantc
-from plantc.formulation.discrete.layout import make_layout
-from plantc.formulation.discrete.points import even_grids
-from plantc.formulation.goal import best_in
-from plantc.formulation.stages import make_work
-from plantc.formulation.window import make_window
+from plantc.core.goal import best_in
+from plantc.core.window import make_window
+from plantc.model.discrete.layout import make_layout
+from plantc.model.discrete.points import even_grids
+from plantc.model.stages import make_work
 
 LABORATORY = ROOT / "models/laboratory.yaml"
 TWO_RECIPES = plant(recipes={"once": ["oven"], "thrice": ["oven"] * 3})

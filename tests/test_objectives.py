@@ -8,15 +8,15 @@ from hypothesis import given
 from random_plants import plants_with_rules
 
 import plantc
+from plantc.core.window import make_window
 from plantc.dispatch.floor import Floor
 from plantc.dispatch.judge import Judge
 from plantc.dispatch.moves import Moves
 from plantc.dispatch.rules import policy_of
 from plantc.dispatch.simulation import simulate
-from plantc.formulation.openings import Openings
-from plantc.formulation.window import make_window
-from plantc.strategy.balanced import balance
-from plantc.strategy.task import point_of
+from plantc.jobs.balanced import balance
+from plantc.jobs.task import point_of
+from plantc.model.openings import Openings
 
 SINGLE = {"oven": {"capacity": 1, "time": 30}}
 
@@ -147,7 +147,7 @@ def waiting_pays(**more):
 
 
 def test_an_adaptive_grid_has_a_point_where_material_arrives(monkeypatch):
-    monkeypatch.setattr("plantc.strategy.first_plan.QUICK_EFFORT", 0)  # leave it to the model
+    monkeypatch.setattr("plantc.jobs.first_plan.QUICK_EFFORT", 0)  # leave it to the model
     assert plantc.solve(waiting_pays(objective="flow_time")).objective == 130 + 123
     data = waiting_pays(objective="flow_time", grid="adaptive")
     schedule = plantc.solve(data)
@@ -178,12 +178,12 @@ def test_balanced_beats_every_rule_by_solve_and_by_file():
 
 
 def test_the_milp_alone_finds_it_too(monkeypatch):
-    monkeypatch.setattr("plantc.strategy.improving.SEARCH_SHARE", 0)
+    monkeypatch.setattr("plantc.jobs.improving.SEARCH_SHARE", 0)
     assert plantc.solve(waiting_pays(objective="balanced")).kpis.average_makespan == 103.5
 
 
 def test_a_balanced_model_that_would_be_too_large_pools_its_orders(monkeypatch):
-    monkeypatch.setattr("plantc.strategy.balanced.MOST_COLUMNS", 10)
+    monkeypatch.setattr("plantc.jobs.balanced.MOST_COLUMNS", 10)
     data = waiting_pays(objective="balanced")
     bundle = plantc.compile(data)
     assert "start(bake,1,0)" in bundle.model_file.read_text()

@@ -6,7 +6,7 @@ import pytest
 from helpers import save
 
 import plantc
-from plantc.plant.loading import dump
+from plantc.loading.loader import dump
 
 GOOD = """\
 facility:

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from random_plants import MAKESPANS, THROUGHPUTS, plants
 
 import plantc
+from plantc.core.window import Busy, Window, make_window
 from plantc.files.bundle import write_model
-from plantc.formulation.window import Busy, Window, make_window
 from plantc.plant.durations import TICKS_PER_MINUTE
 
 ANY = THROUGHPUTS + MAKESPANS

@@ -16,7 +16,7 @@ from random_plants import plants_with_rules
 import plantc
 from plantc.dispatch.baseline import by_rule
 from plantc.schedule.assembly import make_runs
-from plantc.schedule.verification import violations
+from plantc.verifier.replay import violations
 
 ROLLING = st.sampled_from(
     [{"periods": 3}, {"periods": 2, "every": 200}, {"periods": 3, "every": 40}]

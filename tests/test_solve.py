@@ -11,8 +11,8 @@ import pytest
 from helpers import CASES, PLANTC, plant
 
 import plantc
+from plantc.jobs import runner as running
 from plantc.solvers import embedded
-from plantc.strategy import running
 
 # Far too hard to finish while a test waits.
 HARD = [CASES / "thesis/lab-200-ud10.yaml", "--set", "horizon.length=3d", "--gap", "0"]
@@ -116,7 +116,7 @@ def test_flags_win_over_the_plant():
 
 def test_a_bound_less_than_one_item_away_proves_the_optimum(monkeypatch):
     worker(monkeypatch, "reply('bound', -5.9); time.sleep(10**6)")
-    monkeypatch.setattr("plantc.strategy.staged._MOST_TO_ROUND", 0)  # this worker solves no LP
+    monkeypatch.setattr("plantc.jobs.staged_solve._MOST_TO_ROUND", 0)  # this worker solves no LP
     schedule = plantc.solve(plant(), time_limit=60)
     assert (schedule.status, schedule.bound) == ("optimal", 5)
 

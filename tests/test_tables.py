@@ -9,9 +9,9 @@ import xlsxwriter
 from helpers import ROOT, plant, save
 
 import plantc
+from plantc.loading.tables.parts import ORDERS, UNITS
 from plantc.plant.facility import Unit
 from plantc.plant.schema import Order
-from plantc.plant.tables.parts import ORDERS, UNITS
 
 BASE = plant(recipes={"bake": ["oven"] * 2}, start="2027-01-04 06:00", quantities="continuous")
 CLEAN = """\

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from random_plants import plants
 
 import plantc
-from plantc.schedule.verification import RULES
+from plantc.verifier.replay import RULES
 
 PLANT = plant(
     {

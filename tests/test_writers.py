@@ -17,7 +17,7 @@ from plantc.files import text
 from plantc.files.bundle import write_model
 from plantc.files.matrix import Matrix
 from plantc.files.names import label
-from plantc.formulation.algebra import along, sparse_model, summed
+from plantc.model.algebra import along, sparse_model, summed
 
 INF = np.inf
 

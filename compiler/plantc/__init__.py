@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from plantc.api.sweeps.sweeping import sweep
     from plantc.api.verifying import verify
     from plantc.files.bundle import Bundle
+    from plantc.loading.loader import check, load
     from plantc.plant.diagnostics import PlantError
-    from plantc.plant.loading import check, load
     from plantc.plant.schema import Plant
     from plantc.schedule.schema import Schedule
 
@@ -75,7 +75,7 @@ _HOMES = {
         "api.verifying": "verify",
         "files.bundle": "Bundle",
         "plant.diagnostics": "PlantError",
-        "plant.loading": "check load",
+        "loading.loader": "check load",
         "plant.schema": "Plant",
         "schedule.schema": "Schedule",
     }.items()

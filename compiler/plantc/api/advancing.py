@@ -10,13 +10,13 @@ from plantc.api.arguments import PlantLike, as_plant, checked
 from plantc.api.verifying import valid_runs
 from plantc.disk import PathLike
 from plantc.errors import InputError
-from plantc.plant.clock_times import tick_of, warn_if_a_time_of_day
-from plantc.plant.dates import is_date
+from plantc.loading.clock_times import tick_of, warn_if_a_time_of_day
+from plantc.loading.dates import is_date
+from plantc.loading.loader import restore
+from plantc.loading.writing import write_plant
 from plantc.plant.durations import parse_duration, ticks
-from plantc.plant.loading import restore
 from plantc.plant.schema import Plant
 from plantc.plant.values import read_clock_time
-from plantc.plant.writing import write_plant
 from plantc.schedule.advancing import advanced
 from plantc.schedule.schema import Schedule
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar, cast, get_args
 
 from plantc.disk import PathLike, refuse_others_table
 from plantc.errors import InputError
-from plantc.plant.loading import load
+from plantc.loading.loader import load
 from plantc.plant.schema import Plant, Rule
 from plantc.plant.values import read_choice, read_count, read_gap, read_seconds
 

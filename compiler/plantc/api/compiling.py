@@ -17,13 +17,13 @@ from plantc.defaults import MAX_COLUMNS
 from plantc.disk import PathLike
 from plantc.files.bundle import Bundle
 from plantc.files.manifest import ModelFile, Options
+from plantc.jobs.bundling import build, write_job
+from plantc.jobs.job import Job
 from plantc.plant.schema import Plant
 from plantc.plant.values import read_choice, read_count
-from plantc.schedule.figures import plan_of
 from plantc.schedule.schema import Schedule
 from plantc.solvers.catalog import SOLVERS
-from plantc.strategy.bundling import build, write_job
-from plantc.strategy.job import Job
+from plantc.verifier.figures import plan_of
 
 
 def compile(

@@ -8,11 +8,11 @@ from plantc.api.advancing import refuse_to_replace
 from plantc.api.arguments import PlantLike, as_plant, checked
 from plantc.disk import PathLike
 from plantc.errors import InputError
-from plantc.plant.generating import Demand, Sizes, generated
-from plantc.plant.loading import restore
+from plantc.loading.generating import Demand, Sizes, generated
+from plantc.loading.loader import restore
+from plantc.loading.writing import write_plant
 from plantc.plant.schema import Plant
 from plantc.plant.values import read_count, read_duration, read_number
-from plantc.plant.writing import write_plant
 
 MOST_ORDERS = 1_000_000
 

@@ -8,11 +8,11 @@ from plantc.api.arguments import with_tightening
 from plantc.disk import PathLike, read_bytes
 from plantc.errors import InputError
 from plantc.files.bundle import Bundle
+from plantc.jobs.answers import take_in
+from plantc.jobs.bundling import Stored, build, write_job, write_result
+from plantc.jobs.results import Finished
 from plantc.schedule.schema import Schedule
 from plantc.solvers.formats import read_solution
-from plantc.strategy.bundling import Stored, build, write_job, write_result
-from plantc.strategy.reading import take_in
-from plantc.strategy.results import Finished
 
 
 def read(bundle: PathLike, solution: PathLike, *, tighten: bool = False) -> Schedule | Bundle:

@@ -18,9 +18,9 @@ from plantc.report.image import gantt_svg
 from plantc.report.schedule_page import schedule_page
 from plantc.report.sweep_files import SWEEP_JSON, read_sweep, sweep_page
 from plantc.report.writing import DISPATCHED, write_page
-from plantc.schedule.figures import figures_by_period, kpis, objectives, plan_of
 from plantc.schedule.schema import Schedule
 from plantc.schedule.storage import SCHEDULE_JSON, read_runs
+from plantc.verifier.figures import figures_by_period, kpis, objectives, plan_of
 
 
 def make_report(

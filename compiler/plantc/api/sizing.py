@@ -13,9 +13,9 @@ from plantc.files.bundle import MANIFEST, read_manifest, read_plant
 from plantc.files.diff import Diff, differing_inputs
 from plantc.files.reader import read_matrix
 from plantc.files.stats import Stats, measure
-from plantc.plant.loading import dump, load
+from plantc.jobs.bundling import build
+from plantc.loading.loader import dump, load
 from plantc.plant.schema import Plant
-from plantc.strategy.bundling import build
 
 
 def stats(source: PlantLike, *, literal: bool = False, max_columns: int = MAX_COLUMNS) -> Stats:

@@ -16,15 +16,15 @@ from plantc.api.compiling import begin_job, model_file
 from plantc.defaults import MAX_COLUMNS
 from plantc.disk import PathLike
 from plantc.errors import InputError
+from plantc.jobs.progress import Progress
+from plantc.jobs.results import Finished, by_dispatch
+from plantc.jobs.runner import Runner, resumed
 from plantc.plant.schema import Plant
 from plantc.report.writing import write_outputs
 from plantc.schedule.schema import Schedule
 from plantc.solvers.catalog import SOLVERS
 from plantc.solvers.outside import check_installed, has_package, program_of
 from plantc.solvers.settings import checked_options, choose_solver, user_settings
-from plantc.strategy.progress import Progress
-from plantc.strategy.results import Finished, by_dispatch
-from plantc.strategy.running import Runner, resumed
 
 
 class Solving(TypedDict, total=False):

@@ -15,9 +15,9 @@ from plantc.cluster.slurm import ClusterJob
 from plantc.disk import PathLike, writing_together
 from plantc.errors import InputError
 from plantc.files.bundle import fingerprint, read_manifest
+from plantc.jobs.bundling import Stored
 from plantc.schedule.schema import Schedule
 from plantc.solvers.settings import checked_options, choose_solver, user_settings
-from plantc.strategy.bundling import Stored
 
 Bundles = PathLike | Iterable[PathLike]
 

@@ -9,10 +9,10 @@ from plantc.api.arguments import PlantLike, as_plant
 from plantc.disk import PathLike
 from plantc.errors import InputError, warn
 from plantc.plant.schema import Plant
-from plantc.schedule.figures import kpis, objectives, plan_of
 from plantc.schedule.schema import Run, Schedule
 from plantc.schedule.storage import read_runs
-from plantc.schedule.verification import Violation, violations
+from plantc.verifier.figures import kpis, objectives, plan_of
+from plantc.verifier.replay import Violation, violations
 
 
 def verify(plant: PlantLike, schedule: Schedule | PathLike) -> list[Violation]:

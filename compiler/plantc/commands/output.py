@@ -20,8 +20,8 @@ from plantc.report.tables import (
 
 if TYPE_CHECKING:
     from plantc.files.bundle import Bundle
+    from plantc.jobs.progress import Progress
     from plantc.schedule.schema import Schedule
-    from plantc.strategy.progress import Progress
 
 
 def tell(message: str) -> None:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
+from plantc.core.window import whole_window
 from plantc.dispatch.floor import Floor
 from plantc.dispatch.rules import policies
 from plantc.dispatch.simulation import MOST_STARTS, simulate
-from plantc.formulation.openings import Openings
-from plantc.formulation.window import whole_window
+from plantc.model.openings import Openings
 from plantc.plant.objective import Side
 from plantc.plant.schema import Plant, Rule
 from plantc.plant.work import Plan, has_deadlines
-from plantc.schedule import figures
 from plantc.schedule.schema import BestRule, Kpis
+from plantc.verifier import figures
 
 
 @dataclass(frozen=True)

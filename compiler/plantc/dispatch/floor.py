@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from plantc.formulation.arrays import Floats, Ints, counting
-from plantc.formulation.objectives import time_left
-from plantc.formulation.openings import Openings
-from plantc.formulation.timeline import Timeline, make_timelines
-from plantc.formulation.window import Window
+from plantc.core.arrays import Floats, Ints, counting
+from plantc.core.window import Window
+from plantc.model.objectives import time_left
+from plantc.model.openings import Openings
+from plantc.model.timeline import Timeline, make_timelines
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
 from plantc.plant.work import Plan, Portion

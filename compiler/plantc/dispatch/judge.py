@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plantc.core.goal import Goal, margin
 from plantc.dispatch.floor import Floor, Starts
-from plantc.formulation.goal import Goal, margin
-from plantc.formulation.objectives import FinishCosts, fading, step_weights
+from plantc.engine.onward import Onward
+from plantc.model.objectives import FinishCosts, fading, step_weights
 from plantc.plant.amounts import LEAST
 from plantc.plant.durations import TICKS_PER_MINUTE
-from plantc.plant.onward import Onward
 from plantc.plant.work import deadline_of
 
 

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from dataclasses import replace
 
+from plantc.core.window import Window
 from plantc.dispatch.floor import Floor
 from plantc.dispatch.rules import policy_of
 from plantc.dispatch.simulation import simulate
-from plantc.formulation.openings import Openings
-from plantc.formulation.timeline import make_timelines
-from plantc.formulation.window import Window
+from plantc.model.openings import Openings
+from plantc.model.timeline import make_timelines
 from plantc.plant.amounts import DUST, LEAST
 from plantc.plant.schema import Plant
 from plantc.plant.work import Plan, Portion, step_ticks

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from plantc.core.arrays import Floats
 from plantc.dispatch.floor import Floor
 from plantc.dispatch.simulation import Policy
-from plantc.formulation.arrays import Floats
-from plantc.formulation.objectives import step_weights
+from plantc.model.objectives import step_weights
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Order, Rule
 

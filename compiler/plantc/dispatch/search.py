@@ -6,12 +6,12 @@ It is seeded, and counts its effort in starts dispatched, so it gives the same p
 from dataclasses import replace
 from random import Random
 
+from plantc.core.goal import Goal, margin
 from plantc.dispatch.floor import Floor
 from plantc.dispatch.judge import Judge
 from plantc.dispatch.moves import Moves
 from plantc.dispatch.rules import PATIENCE, policies
 from plantc.dispatch.simulation import Policy, simulate
-from plantc.formulation.goal import Goal, margin
 from plantc.plant.work import Plan
 
 _EFFORT_A_TRY = 20  # beside its starts

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from heapq import heapify, heappop, heappush
 from math import floor as round_down
 
+from plantc.core.window import machines_for
 from plantc.dispatch.floor import Floor, Loads, Starts
 from plantc.errors import InputError
-from plantc.formulation.window import machines_for
 from plantc.plant.amounts import DUST, LEAST
 
 # In place of a unit, for items that come from no run of this plan.

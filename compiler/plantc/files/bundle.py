@@ -19,7 +19,7 @@ from plantc.files.manifest import BUNDLE_FORMAT, Manifest, ModelFile
 from plantc.files.matrix import Matrix
 from plantc.files.mps import mps_chunks
 from plantc.files.stats import Stats, measure
-from plantc.plant.loading import restore
+from plantc.loading.loader import restore
 from plantc.plant.schema import Plant
 from plantc.version import __version__
 

@@ -13,9 +13,8 @@ from pydantic import (
     model_validator,
 )
 
-from plantc.plant.document import Null
 from plantc.plant.durations import format_duration, ticks
-from plantc.plant.section import Section
+from plantc.plant.section import Null, Section
 from plantc.plant.values import (
     Amount,
     Count,

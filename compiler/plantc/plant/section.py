@@ -9,9 +9,11 @@ from pydantic import (
     model_validator,
 )
 
-from plantc.plant.document import Null
-
 _NAME_KEYS = frozenset({"id", "recipe", "name", "unit", "mode", "order"})
+
+
+class Null(str):
+    """An unquoted `null`, `~` or nothing: no value, except where a name is expected."""
 
 
 class Section(BaseModel):

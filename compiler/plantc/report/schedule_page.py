@@ -10,8 +10,8 @@ from plantc.report.tables import Table, figure, front_table, percent, period_tab
 from plantc.report.timeline import Timeline, make_timeline
 from plantc.report.times import STEPS, bucket_edges, clock_shifts, duration_text
 from plantc.report.usage import Usage, bottleneck, usage_by_unit
-from plantc.schedule.figures import order_results, plan_of
 from plantc.schedule.schema import Schedule
+from plantc.verifier.figures import order_results, plan_of
 
 _MOST_BUCKETS = 150
 

@@ -8,9 +8,9 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
 from plantc.files.manifest import Manifest
+from plantc.loading.sources import Source
 from plantc.plant.durations import format_duration
 from plantc.plant.schema import Plant
-from plantc.plant.sources import Source
 from plantc.plant.values import Grid
 from plantc.plant.week import days_text, time_of_day_text
 from plantc.schedule.schema import Schedule

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from plantc.disk import read_text, writing_together
 from plantc.errors import InputError
-from plantc.plant.tables.formulas import as_csv_text
+from plantc.loading.tables.formulas import as_csv_text
 from plantc.report.comparison import SWEEP_FORMAT, Case, Mean, Sweep, Variant
 from plantc.report.pages import COLOURS, page
 from plantc.report.tables import Table

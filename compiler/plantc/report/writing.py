@@ -8,7 +8,7 @@ from pathlib import Path
 
 from plantc.disk import writing_together
 from plantc.errors import InputError, warn
-from plantc.plant.loading import dump
+from plantc.loading.loader import dump
 from plantc.plant.schema import Plant
 from plantc.schedule.schema import Schedule
 from plantc.schedule.storage import write_front, write_schedule

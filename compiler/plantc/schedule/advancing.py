@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from plantc.formulation.window import unstarted
+from plantc.core.window import unstarted
+from plantc.loading.loader import dump
 from plantc.plant.amounts import LEAST
 from plantc.plant.durations import TICKS_PER_MINUTE, format_duration, nearest_tick, ticks
 from plantc.plant.facility import Downtime
-from plantc.plant.loading import dump
 from plantc.plant.schema import Order, Plant, Running
 from plantc.plant.work import Periods
 from plantc.schedule.assembly import clock_time
-from plantc.schedule.figures import plan_of
 from plantc.schedule.schema import Run
+from plantc.verifier.figures import plan_of
 
 
 def advanced(plant: Plant, runs: Sequence[Run], now: int) -> dict[str, Any]:

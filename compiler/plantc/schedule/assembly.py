@@ -10,10 +10,10 @@ from plantc.plant.durations import TICKS_PER_MINUTE, ticks
 from plantc.plant.facility import Unit
 from plantc.plant.schema import Plant
 from plantc.plant.work import Plan
-from plantc.schedule import figures
 from plantc.schedule.batches import batches
 from plantc.schedule.schema import BestRule, Load, Run, Schedule
-from plantc.schedule.verification import violations
+from plantc.verifier import figures
+from plantc.verifier.replay import violations
 
 
 def make_runs(plant: Plant, plan: Plan) -> list[Run]:

@@ -7,13 +7,13 @@ from heapq import heappop, heappush
 from itertools import repeat
 from typing import NamedTuple
 
-from plantc.formulation.timeline import make_timelines
-from plantc.formulation.window import Window, machines_for
+from plantc.core.window import Window, machines_for
+from plantc.model.timeline import make_timelines
 from plantc.plant.amounts import DUST
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
 from plantc.plant.work import Plan, Portion
-from plantc.schedule.figures import slack
+from plantc.verifier.figures import slack
 
 # From a unit's number and a tick, the first tick from then on at which a run may start, if any.
 NextTick = Callable[[int, int], int | None]

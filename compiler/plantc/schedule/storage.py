@@ -12,12 +12,12 @@ from pydantic import ValidationError
 
 from plantc.disk import decode_text, read_bytes, unicode_encoding, writing_together
 from plantc.errors import InputError, warn
+from plantc.loading.dates import read_stamp
+from plantc.loading.tables.formulas import as_csv_text
 from plantc.plant.clock import Clock
-from plantc.plant.dates import read_stamp
 from plantc.plant.diagnostics import format_path
 from plantc.plant.durations import nearest_tick
 from plantc.plant.schema import Plant
-from plantc.plant.tables.formulas import as_csv_text
 from plantc.schedule.schema import SCHEDULE_FORMAT, Load, Record, Run, Schedule
 
 SCHEDULE_JSON = "schedule.json"

@@ -7,14 +7,14 @@ from itertools import islice
 from pathlib import Path
 
 from plantc.errors import InputError
-from plantc.plant.code_pages import check_guess
+from plantc.loading.code_pages import check_guess
+from plantc.loading.sources import Decimal
+from plantc.loading.tables.cells import tidy
+from plantc.loading.tables.formulas import from_csv_text
+from plantc.loading.tables.numbers import marks_shown, plain_number
+from plantc.loading.tables.records import TOTAL
+from plantc.loading.tables.sheets import Header, Typed, best_header, open_sheets
 from plantc.plant.schema import Plant
-from plantc.plant.sources import Decimal
-from plantc.plant.tables.cells import tidy
-from plantc.plant.tables.formulas import from_csv_text
-from plantc.plant.tables.numbers import marks_shown, plain_number
-from plantc.plant.tables.records import TOTAL
-from plantc.plant.tables.sheets import Header, Typed, best_header, open_sheets
 
 _NAMES = ["unit", "mode", "order"]
 _NUMBERS = ["machine", "start", "end", "step", "quantity"]

@@ -11,7 +11,8 @@ from typing import Any
 
 from plantc.disk import read_text
 from plantc.errors import InputError, suggest
-from plantc.plant import document
+from plantc.loading import document
+from plantc.plant.section import Null
 from plantc.solvers.catalog import SOLVERS, Solver, from_template
 
 SLURM_KEYS = ["partition", "account", "time", "memory", "cores", "modules", "template"]
@@ -37,7 +38,7 @@ def user_settings(section: str) -> dict[str, Any]:
         parts = value if key == "modules" and isinstance(value, list) else [value]
         if not all(isinstance(part, str) for part in parts):
             raise InputError(f"{found.key_places[key]}: {section}.{key} must be text. Quote it.")
-    return {key: value for key, value in found.items() if not isinstance(value, document.Null)}
+    return {key: value for key, value in found.items() if not isinstance(value, Null)}
 
 
 def _mapping(tree: Any, path: Path, what: str, keys: list[str] | None) -> document.Table:

@@ -10,7 +10,7 @@ from plantc.api.sweeps.planning import Planned
 from plantc.api.sweeps.records import RECORD, store, stored_outcome
 from plantc.api.sweeps.running import Task, failure, run_case
 from plantc.errors import InputError, warn
-from plantc.plant.loading import dump
+from plantc.loading.loader import dump
 from plantc.report.comparison import Case, Outcome, Sweep
 from plantc.report.sweep_files import SWEEP_JSON, sweep_page, write_results
 from plantc.report.writing import write_page

@@ -12,8 +12,8 @@ from typing import Any
 from plantc.api.arguments import PlantLike, checked
 from plantc.api.generating import DEMAND_KEYS, generate, read_demand, read_seed
 from plantc.errors import InputError, suggest
-from plantc.plant.generating import Demand
-from plantc.plant.loading import dump, load
+from plantc.loading.generating import Demand
+from plantc.loading.loader import dump, load
 from plantc.plant.schema import Plant
 from plantc.plant.values import read_count
 from plantc.report.comparison import Case, Outcome, main_side

@@ -15,9 +15,9 @@ from plantc.api.compiling import compile
 from plantc.api.solving import solve
 from plantc.errors import NoScheduleError, PlantcError, PlantcWarning
 from plantc.files.bundle import MANIFEST, read_manifest
-from plantc.plant.loading import dump, load, restore
+from plantc.loading.loader import dump, load, restore
+from plantc.loading.writing import write_plant
 from plantc.plant.schema import Plant
-from plantc.plant.writing import write_plant
 from plantc.report.comparison import Outcome
 from plantc.report.writing import without_pages
 from plantc.schedule.storage import SCHEDULE_CSV, SCHEDULE_JSON

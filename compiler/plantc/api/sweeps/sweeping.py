@@ -13,7 +13,7 @@ from plantc.api.sweeps.planning import Settings, Vary
 from plantc.disk import PathLike, refuse_others_table, writing_together
 from plantc.errors import InputError
 from plantc.files.bundle import MANIFEST
-from plantc.plant.generating import Sizes
+from plantc.loading.generating import Sizes
 from plantc.plant.schema import Plant, SolverName
 from plantc.plant.values import read_choice, read_count, read_gap, read_seconds
 from plantc.report.comparison import Sweep, compared

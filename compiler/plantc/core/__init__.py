@@ -1,0 +1,1 @@
+"""What the engine and the models share: the plant as arrays, windows, plans and scores."""

@@ -1,0 +1,183 @@
+"""Parts of a plant that are in other files: each path in the tree gives way to what it names."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from plantc.errors import InputError
+from plantc.loading.clock_times import read_start
+from plantc.loading.document import Table, from_python, locate
+from plantc.loading.explain import SOURCE, explain
+from plantc.loading.overrides import with_value
+from plantc.loading.sources import PARTS, Source
+from plantc.loading.yaml_files import read_yaml
+from plantc.plant.diagnostics import Place, PlantError, Problem, format_path
+from plantc.plant.schema import Plant
+from plantc.plant.section import Null
+
+LONGEST_CHAIN = 10  # files that each name the next
+
+_YAML_ENDINGS = (".yaml", ".yml", ".json")
+
+
+def part_of(key: str) -> int:
+    """The position in PARTS of the innermost part that a dotted key is in, or else -1."""
+    inside = [i for i, part in enumerate(PARTS) if f"{key}.".startswith((f"{part}.", f"{part}["))]
+    return max(inside, default=-1)
+
+
+class Includes:
+    """Opens parts as late as it can, so that a file that `--set` replaces need not exist."""
+
+    def __init__(self, plant_file: Path | None, problems: list[Problem]) -> None:
+        self.folder = plant_file.parent if plant_file else Path()
+        self.files = {str(plant_file): plant_file} if plant_file else {}  # by a place's source
+        self.problems = problems
+
+    def ready_for(self, tree: Table, key: str, value: Any) -> Table:
+        """The tree with the files opened that an override of `key` reaches into."""
+        if (position := part_of(key)) < 0 or key == PARTS[position] != "facility.units":
+            return tree
+        tree, part = self.opened(tree, PARTS[:position]), PARTS[position]
+        given, place = _find(tree, part)
+        if key == part or not _names_a_file(given):
+            return tree
+        setting, _, inner = key.removeprefix(f"{part}.").partition(".")
+        is_setting = setting == "columns" or (not inner and isinstance(value, str))
+        if not (is_setting and setting in Source.file_keys()):
+            return self.opened(tree, [part])
+        return with_value(tree, part, _long_form(given, place), place)
+
+    def opened(self, tree: Table, parts: list[str] = PARTS) -> Table:
+        """Raises PlantError if a file cannot be used at all."""
+        failures: list[Problem] = []
+        for part in parts:
+            given, place = _find(tree, part)
+            if not _names_a_file(given):
+                continue
+            try:
+                tree = with_value(tree, part, *self._follow(tree, part, given, place))
+            except PlantError as error:
+                failures += error.problems
+        if failures:
+            raise PlantError([*self.problems, *failures])
+        return tree
+
+    def _follow(self, tree: Table, part: str, given: Any, place: Place) -> tuple[Any, Place]:
+        chain: list[Path] = []
+        while _names_a_file(given):
+            settings = _long_form(given, place)
+            source, place = _read_source(settings, part), settings.place("file")
+            try:
+                chain.append(path := self._path(source.file, place, chain))
+                if path.suffix.lower() not in _YAML_ENDINGS:
+                    return self._read_table(tree, part, path, source), Place(str(path))
+                given, place = self._read_yaml(part, path, source)
+            except PlantError:
+                raise
+            except InputError as error:
+                raise PlantError([Problem(place, part, str(error))]) from None
+        return given, place
+
+    def _path(self, name: str, place: Place, chain: list[Path]) -> Path:
+        name = name.replace("\\", "/")  # as written on Windows
+        named_in = self.files.get(place.source)
+        # A shell completes the path in a `--set` from the current folder, so that counts too.
+        tried = [named_in.parent / name] if named_in else [self.folder / name, Path(name)]
+        found = {
+            os.path.realpath(path): path for path in reversed(tried) if os.access(path, os.F_OK)
+        }
+        if not found:
+            raise InputError(f"there is no file {tried[0]}. Check the path.")
+        if len(found) > 1:
+            raise InputError(f"this could be {' or '.join(found)}. Give the one that you mean.")
+        [(real, path)] = found.items()
+        if not path.is_file():
+            raise InputError(f"{path} is a folder, a pipe or a device. Give an ordinary file.")
+        if real in map(os.path.realpath, chain):
+            circle = " -> ".join(map(str, [*chain, path]))
+            raise InputError(f"the includes form a cycle: {circle}. Write the part out in one.")
+        if len(chain) >= LONGEST_CHAIN:
+            raise InputError(f"more than {LONGEST_CHAIN} files include each other. Name the last.")
+        return path
+
+    def _read_yaml(self, part: str, path: Path, source: Source) -> tuple[Any, Place]:
+        if unused := sorted(source.model_fields_set - {"file", "encoding"}):
+            raise InputError(f"{unused[0]!r} is for tables, and {path} is YAML. Remove it.")
+        content, problems = read_yaml(path, source.encoding)
+        self.problems += problems
+        self.files[str(path)] = path
+        content, place = _unwrapped(content, part, Place(str(path), 1, 1))
+        if isinstance(content, Null):
+            mend = "Write [] if there are none." if part == "orders" else "Check the path."
+            raise InputError(f"{path} is empty. {mend}")
+        if isinstance(content, str) and not Path(content).suffix[1:].isalpha():
+            raise InputError(f"{path} is plain text, not YAML. If it is a table, end it in .csv.")
+        return content, place
+
+    def _read_table(self, tree: Table, part: str, path: Path, source: Source) -> Any:
+        from plantc.loading.tables.parts import read_part  # most plants have no table
+
+        if part == "facility":
+            raise InputError(f"a table can hold only its units. Write units: {source.file} in it.")
+        try:
+            start = read_start(tree["start"])[0] if isinstance(tree.get("start"), str) else None
+        except ValueError:
+            start = None  # reported with the plant's other keys
+        sections = [_find(tree, earlier)[0] for earlier in PARTS[1 : PARTS.index(part)]]
+        if part == "recipes" and isinstance(units := sections[0], Table):
+            sections += [_find(unit, "modes")[0] for unit in units.values()]
+        names = [name for section in sections if isinstance(section, Table) for name in section]
+        content, problems = read_part(part.removeprefix("facility."), path, source, start, names)
+        self.problems += problems
+        return content
+
+
+def _find(tree: Any, part: str) -> tuple[Any, Place]:
+    place = Place("")
+    for key in part.split("."):
+        if not (isinstance(tree, Table) and key in tree):
+            return None, place
+        tree, place = tree[key], tree.place(key)
+    return tree, place
+
+
+def _names_a_file(value: Any) -> bool:
+    """A unit or a recipe may be called `file`, but then its value is not text."""
+    name = value.get("file") if isinstance(value, Table) else value
+    return isinstance(name, str) and not isinstance(name, Null)
+
+
+def _long_form(given: Any, place: Place) -> Table:
+    return given if isinstance(given, Table) else from_python({"file": given}, place)
+
+
+def _read_source(settings: Table, part: str) -> Source:
+    try:
+        return Source.model_validate(settings)
+    except ValidationError as invalid:
+        top = settings.place("file")
+        raise PlantError(
+            Problem(locate(settings, path[1:], at_key, top), format_path((part, *path[1:])), text)
+            for path, text, at_key in explain(invalid, under=(SOURCE,))
+        ) from None
+
+
+def _unwrapped(content: Any, part: str, place: Place) -> tuple[Any, Place]:
+    """A file may hold the part alone, or under its key as a plant file does."""
+    for key in part.split("."):
+        if not (isinstance(content, Table) and key in content):
+            continue
+        beside = {name for name in content if not name.startswith("x-")} - {key}
+        inside = content[key]
+        is_recipe = key == "recipes" and isinstance(inside, list)
+        is_unit = key == "units" and isinstance(inside, Table) and {"time", "modes"} & set(inside)
+        # Any other key beside it might be a rule, which must not get lost.
+        if not (is_recipe or is_unit or beside - set(() if key == "units" else Plant.file_keys())):
+            content, place = inside, content.place(key)
+    if part == "facility" and isinstance(content, Table):
+        for key in [key for key in content if key.startswith("x-")]:
+            del content[key]
+    return content, place

@@ -1,0 +1,161 @@
+"""From a file or a mapping to a valid `Plant`, or to every problem at once."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from plantc.disk import PathLike
+from plantc.errors import warn
+from plantc.loading import document
+from plantc.loading.clock_times import in_minutes
+from plantc.loading.explain import explain
+from plantc.loading.includes import Includes, part_of
+from plantc.loading.overrides import with_value
+from plantc.loading.references import check_orders, check_settings, check_units, spell_out_recipes
+from plantc.loading.rule_checks import check_rules
+from plantc.loading.work_checks import check_work_in_progress
+from plantc.loading.yaml_files import read_yaml
+from plantc.plant.diagnostics import Finding, Place, PlantError, Problem, format_path
+from plantc.plant.schema import PLANT_FORMAT, Plant
+from plantc.plant.values import read_count
+
+Overrides = Mapping[str, Any] | Iterable[str]
+Change = tuple[str, Any, Place]  # a dotted key, its new value, and who asked for it
+
+
+def load(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> Plant:
+    """Read and validate a plant file, or a mapping with the same keys.
+
+    `overrides` changes keys first, as `--set` does: `["horizon.grid=UD10"]` or
+    `{"horizon.grid": "UD10"}`. Raises `PlantError`, which lists every problem.
+    """
+    return _validate(*_read(source, overrides))
+
+
+def check(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> Plant:
+    """As `load`, with a `PlantcWarning` for each thing that is valid but likely a mistake."""
+    from plantc.loading.advice import likely_mistakes
+
+    tree, top, name, problems = _read(source, overrides)
+    plant = _validate(tree, top, name, problems)
+    for finding in likely_mistakes(plant):
+        warn(str(_located(finding, tree, top)))
+    return plant
+
+
+def _read(
+    source: PathLike | Mapping[str, Any], overrides: Overrides
+) -> tuple[Any, Place, str, list[Problem]]:
+    """The tree, where it begins, the plant's default name, and the problems so far."""
+    problems: list[Problem] = []
+    if isinstance(source, Mapping):
+        path, top, name = None, Place("plant"), "plant"
+        tree = document.from_python(source, top)
+    else:
+        path = Path(source)
+        top = Place(str(path), 1, 1)
+        name = "".join(letter if letter.isprintable() else "_" for letter in path.stem)
+        tree, problems = read_yaml(path)
+    if isinstance(tree, document.Table):
+        tree = _assemble(tree, _changes(overrides, problems), Includes(path, problems), problems)
+    return tree, top, name, problems
+
+
+def _located(finding: Finding, tree: Any, top: Place) -> Problem:
+    path, message, about_key = finding
+    return Problem(document.locate(tree, path, about_key, top), format_path(path), message)
+
+
+def dump(plant: Plant, defaults: bool = True) -> dict[str, Any]:
+    """The plant as plain data that `load` reads back, with or without the keys at their default."""
+    data = plant.model_dump(mode="json", exclude_none=True, exclude_defaults=not defaults)
+    if not defaults and "events" in data["horizon"]:
+        data["horizon"]["time"] = plant.horizon.time
+    return {"format": PLANT_FORMAT, "name": plant.name} | data
+
+
+def restore(data: dict[str, Any], source: str) -> Plant:
+    """The plant that `dump` gave, as stored in `source`."""
+    top = Place(source)
+    return _validate(document.from_python(data, top), top, "plant", [])
+
+
+def _validate(tree: Any, top: Place, name: str, problems: list[Problem]) -> Plant:
+    if not isinstance(tree, document.Table):
+        message = "this is not a plant file. `plantc init` writes one to start from."
+        raise PlantError([*problems, Problem(top, "", message)])
+    data = {key: value for key, value in tree.items() if not key.startswith("x-")}
+    if not data.get("name"):
+        data["name"] = name
+
+    def report(findings: list[Finding]) -> PlantError:
+        return PlantError(problems + [_located(finding, tree, top) for finding in findings])
+
+    if newer := _newer_format(data):
+        raise report([newer])  # its other keys may mean things that this release cannot judge
+    data, findings = in_minutes(data)
+    recipes, unknown_steps = spell_out_recipes(data)
+    findings += [*unknown_steps, *check_units(data), *check_orders(data), *check_settings(data)]
+    if recipes is not None:
+        data["recipes"] = recipes
+    try:
+        plant = Plant.model_validate(data)
+    except ValidationError as invalid:
+        raise report([*findings, *explain(invalid)]) from None
+    if (findings := findings or [*check_work_in_progress(plant), *check_rules(plant)]) or problems:
+        raise report(findings)
+    return plant
+
+
+def _newer_format(data: dict[str, Any]) -> Finding | None:
+    try:
+        number = read_count(data.get("format", PLANT_FORMAT))
+    except ValueError:
+        return None  # the schema reports it
+    if number <= PLANT_FORMAT:
+        return None
+    message = f"format {number} is newer than this release reads ({PLANT_FORMAT}). Upgrade plantc."
+    return Finding(("format",), message)
+
+
+def _assemble(
+    tree: document.Table, changes: list[Change], includes: Includes, problems: list[Problem]
+) -> document.Table:
+    """The tree with its overrides, and with the parts that are in other files."""
+
+    def section(change: Change) -> int:
+        return part_of(re.split(r"[.\[]", change[0])[0])
+
+    # A table is read in the light of `start` and of the parts before it, so those change first.
+    for key, value, place in sorted(changes, key=section):
+        try:
+            if key.count(".") + key.count("[") > document.DEEPEST:
+                raise ValueError(f"nested more than {document.DEEPEST} deep. Shorten the key.")
+            tree = with_value(includes.ready_for(tree, key, value), key, value, place)
+        except ValueError as error:
+            problems.append(Problem(place, key, str(error)))
+    return tree if _newer_format(tree) else includes.opened(tree)
+
+
+def _changes(overrides: Overrides, problems: list[Problem]) -> list[Change]:
+    if isinstance(overrides, Mapping):
+        places = {key: Place(f"override {key}") for key in overrides}
+        return [(key, document.from_python(overrides[key], at), at) for key, at in places.items()]
+    changes = []
+    for setting in [overrides] if isinstance(overrides, str) else overrides:
+        place = Place(f"--set {setting}")
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            problems.append(Problem(place, "", "write KEY=VALUE, like horizon.grid=UD10."))
+            continue
+        try:
+            value, found = document.parse(text, place.source, positions=False)
+        except PlantError as error:
+            problems += error.problems
+        else:
+            problems += found
+            changes.append((key.strip(), value, place))
+    return changes

@@ -1,0 +1,147 @@
+"""A workbook's cells as text. Errors, number formats and merged cells all bear on the meaning."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time, timedelta
+from functools import cache, partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import openpyxl  # type: ignore[import-untyped]
+
+from plantc.errors import InputError
+from plantc.loading.tables.sheets import MOST_ROWS, Rows, Sheet, Typed
+
+MOST_CELLS = 20_000_000  # of a sheet, with the empty ones between the others
+
+_FORMULA = re.compile(rb'<(?:\w+:)?c\b[^<>]*?\br="([A-Z]+\d+)"[^<>]*>\s*<(?:\w+:)?f\b')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
+_NOT_CALCULATED = "this formula has no stored result. Open the workbook, and save it again."
+
+
+def workbook_sheets(data: bytes, path: Path, most_unpacked: int) -> list[Sheet]:
+    with _as_input_error(path), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile never unpacks more than the size that an entry states.
+        if sum(entry.file_size for entry in archive.infolist()) > most_unpacked:
+            limit = f"{most_unpacked // 10**6:,} MB"
+            raise InputError(f"{path}: it unpacks to more than the limit of {limit}. Use CSV.")
+        # A program that writes formulas without working them out asks for that to be done.
+        is_stale = any(
+            b'fullCalcOnLoad="1"' in archive.read(name)
+            for name in archive.namelist()
+            if name.endswith("workbook.xml")
+        )
+        with warnings.catch_warnings(action="ignore"):  # of styles and such that it passes over
+            book = openpyxl.load_workbook(
+                io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+            )
+        return [
+            Sheet(
+                source=f"{path}, sheet {sheet.title!r}",
+                rows=partial(_rows, sheet, path, is_stale),
+                name=sheet.title,
+                is_hidden=sheet.sheet_state != "visible",
+            )
+            for sheet in book.worksheets
+        ]
+
+
+@contextmanager
+def _as_input_error(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # a damaged workbook makes openpyxl raise nearly anything
+        raise InputError(
+            f"{path}: this is not an XLSX workbook, or it is damaged. Save it as XLSX or CSV."
+        ) from None
+
+
+def _rows(sheet: Any, path: Path, is_stale: bool) -> Rows:
+    with _as_input_error(path):
+        # When it streams, openpyxl tells neither of merged cells nor which values are results.
+        with sheet._get_source() as source:
+            xml = source.read()
+        formulas = {name.decode() for name in _FORMULA.findall(xml)} if b"f>" in xml else set()
+        merged = {
+            (int(top), openpyxl.utils.column_index_from_string(letters.decode()) - 1): int(bottom)
+            for letters, top, bottom in _MERGED.findall(xml)
+        }
+        del xml
+        sheet.reset_dimensions()  # some programs state too few rows
+        reaching_down: dict[int, tuple[str, int]] = {}
+        count = 0
+        for number, row in enumerate(_quietly(sheet.iter_rows()), 1):
+            cells = [_text(cell, formulas, is_stale) for cell in row]
+            for column, (text, bottom) in reaching_down.items():
+                if number <= bottom:
+                    cells += [""] * (column + 1 - len(cells))
+                    cells[column] = text
+            for column, text in enumerate(cells if merged else ()):
+                if last := merged.get((number, column)):
+                    reaching_down[column] = (text, last)
+            if (count := count + len(cells)) > MOST_CELLS or number > MOST_ROWS:
+                raise InputError(
+                    f"{path}: sheet {sheet.title!r} is beyond the limit of {MOST_ROWS:,} rows or "
+                    f"{MOST_CELLS:,} cells. Copy the table to a new sheet."
+                )
+            yield number, cells
+
+
+def _quietly(rows: Iterator[Any]) -> Iterator[Any]:
+    """openpyxl warns of what it passes over, such as a sheet's drop-down lists."""
+    while True:
+        with warnings.catch_warnings(action="ignore"):
+            batch = list(islice(rows, 50))
+        if not batch:
+            return
+        yield from batch
+
+
+def _text(cell: Any, formulas: set[str], is_stale: bool) -> str:
+    value = cell.value
+    if formulas and not value and getattr(cell, "coordinate", None) in formulas:
+        is_missing = value is None and cell.data_type != "str"
+        if is_missing or (value == 0 and is_stale):
+            return Typed.of("error", _NOT_CALCULATED)
+    if value is None:
+        return ""
+    if cell.data_type == "e":
+        return Typed.of("error", f"the cell holds the error {value}. Mend its formula.")
+    if isinstance(value, str):
+        return value.replace("_x000D_", "\r")  # the rest of a Windows line end
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        # The format 000 is how a spreadsheet keeps the zeros of 007. It shows 15 digits at most.
+        width = len(shown) if set(shown := cell.number_format) == {"0"} and value % 1 == 0 else 1
+        return Typed.of("number", f"{value:0{width}.15g}")
+    return _time_text(value, cell)
+
+
+def _time_text(value: Any, cell: Any) -> str:
+    shows_date, shows_time = _shown_by(cell.number_format)
+    if isinstance(value, time):
+        return Typed.of("duration", value.isoformat())
+    if isinstance(value, datetime) and shows_time and not shows_date and value.year < 1905:
+        epoch = cell.parent.parent.epoch  # 30 hours, in a format that hides the days
+        value = timedelta(days=openpyxl.utils.datetime.to_excel(value, epoch))
+    if isinstance(value, timedelta):
+        return Typed.of("duration", f"{value.total_seconds():.3f}s")
+    if isinstance(value, datetime):
+        value = (value + timedelta(seconds=0.5)).replace(microsecond=0)  # floats fall just short
+        value = value if shows_time or value.time() != time() else value.date()
+    return Typed.of("date", str(value))
+
+
+@cache
+def _shown_by(number_format: str) -> tuple[bool, bool]:
+    """Whether a format shows a date, and whether it shows a time of day."""
+    codes = set(re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", number_format.lower()))
+    return bool(codes & {"d", "y"}), bool(codes & {"h", "s"})

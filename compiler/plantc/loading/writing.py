@@ -1,0 +1,48 @@
+"""Writing a plant file."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from plantc.disk import writing_together
+from plantc.errors import InputError
+from plantc.loading.yaml_files import read_yaml
+
+
+def write_plant(data: dict[str, Any], path: Path) -> None:
+    """It replaces only another plant file: anything else may be a part that a plant includes."""
+    if path.is_file() and path.stat().st_size and not _is_a_plant(path):
+        raise InputError(f"{path}: this is not a whole plant, and would be lost. Write elsewhere.")
+    text = yaml.safe_dump(
+        _with_short_steps(data),
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+        width=200,
+    )
+    with writing_together(path.parent) as create:
+        create(path.name).write(text.encode())
+
+
+def _is_a_plant(path: Path) -> bool:
+    try:
+        tree, _ = read_yaml(path)
+    except InputError:
+        return False
+    return isinstance(tree, dict) and "horizon" in tree
+
+
+def _with_short_steps(data: dict[str, Any]) -> dict[str, Any]:
+    """Steps as people write them, wherever that can be read in only one way."""
+
+    def short(unit: str, mode: str) -> Any:
+        if any(":" in name or name != name.strip() for name in (unit, mode)):
+            return {"unit": unit, "mode": mode}
+        units = data["facility"]["units"]
+        if len(units[unit].get("modes", [mode])) == 1:
+            return unit
+        return {"unit": unit, "mode": mode} if f"{unit}:{mode}" in units else f"{unit}:{mode}"
+
+    recipes = {name: [short(**step) for step in steps] for name, steps in data["recipes"].items()}
+    return data | {"recipes": recipes}

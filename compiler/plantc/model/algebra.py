@@ -1,0 +1,139 @@
+"""A sparse linopy model whose columns and rows have names, and the way from it to a `Matrix`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal
+
+import linopy
+import numpy as np
+import pandas as pd
+import polars as pl
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from plantc.core.arrays import Ints
+from plantc.errors import NoScheduleError
+from plantc.files.matrix import Families, Matrix, join_families
+
+Expression = linopy.LinearExpression
+Amounts = xr.DataArray | float
+# Left side, sense, right side. Where the right side is infinite there is no row.
+Rows = tuple[Expression, Literal["=", "<=", ">="], Amounts]
+
+
+def along(slots: pd.Index, values: ArrayLike) -> xr.DataArray:
+    return xr.DataArray(values, coords=[slots])
+
+
+def summed(
+    terms: linopy.Variable | Expression, into: Ints, slots: pd.Index, over: str = ""
+) -> Expression:
+    """Along `slots` in place of `over`: entry i is added into slot `into[i]`, unless that is -1.
+
+    linopy's sparse mode does this without padding.
+    """
+    expression = terms.to_linexpr() if isinstance(terms, linopy.Variable) else terms
+    groups = pd.Series(into, index=expression.indexes[over or expression.coord_dims[0]], name="sum")
+    by_slot = expression.groupby(groups).sum().rename(sum=slots.name)
+    return by_slot.reindex({slots.name: slots}).fillna(0)
+
+
+def picked(
+    terms: linopy.Variable | Expression, positions: Ints, slots: pd.Index, over: str = ""
+) -> Expression:
+    """Along `slots` in place of `over`: slot i is the entry at `positions[i]`."""
+    expression = terms.to_linexpr() if isinstance(terms, linopy.Variable) else terms
+    over = over or str(expression.coord_dims[0])
+    data = expression.data.isel({over: positions}).drop_vars(over).rename({over: slots.name})
+    return Expression(data.assign_coords({slots.name: slots}), expression.model)
+
+
+class Model:
+    """Columns and rows lie along dimensions. A dimension has a frame, with a line for each entry.
+
+    The frame's `label` is the entry's part of a name, and its other columns go into the index.
+    """
+
+    def __init__(self, model: linopy.Model) -> None:
+        self.linopy = model
+        self._frames: dict[str, pl.DataFrame] = {}
+        self._columns: Families = {}
+        self._rows: Families = {}
+
+    def dimension(self, name: str, frame: pl.DataFrame) -> pd.Index:
+        self._frames[name] = frame
+        return pd.RangeIndex(len(frame), name=name)
+
+    def add_columns(
+        self,
+        family: str,
+        dimensions: list[pd.Index],
+        upper: Amounts = np.inf,
+        whole: bool = False,
+        lower: Amounts = 0,
+        where: xr.DataArray | None = None,
+    ) -> linopy.Variable:
+        self._columns[family] = self._describe(family, [str(d.name) for d in dimensions])
+        return self.linopy.add_variables(
+            lower, upper, coords=dimensions, name=family, integer=whole, mask=where
+        )
+
+    def add_rows(self, family: str, rows: Rows) -> None:
+        """Add the rows that say something. linopy would drop a row without columns unchecked."""
+        left, sense, right = rows
+        has_columns = left.has_terms
+        right = xr.zeros_like(has_columns, dtype=float) + right
+        order = [name for name in self._frames if name in has_columns.dims]
+        described = self._describe(family, order, list(map(str, has_columns.dims)))
+        room = right - left.const.fillna(0)
+        holds_at_zero = {"=": room == 0, "<=": room >= 0, ">=": room <= 0}[sense]
+        if (broken := (~has_columns & ~holds_at_zero).to_numpy()).any():
+            name = described["name"][int(broken.argmax())]
+            raise NoScheduleError(
+                f"No schedule exists: nothing that can start in time meets {name}."
+            )
+        kept = has_columns & ~(holds_at_zero & np.isinf(right))
+        if kept.any():
+            self._rows[family] = described.select("name", pl.col("^unit$"))
+            self.linopy.add_constraints(left, sense, right.where(kept, 0), name=family, mask=kept)
+
+    def _describe(
+        self, family: str, named: list[str], laid: list[str] | None = None
+    ) -> pl.DataFrame:
+        """A line for each cell of the dimensions in `laid`, with a name in the order of `named`."""
+        parts = [self._frames[name].rename({"label": f"{name} "}) for name in laid or named]
+        cells = parts[0] if parts else pl.DataFrame({" ": ["all"]})
+        for part in parts[1:]:
+            fresh = part.drop(set(part.columns) & set(cells.columns))
+            cells = cells.join(fresh, how="cross", maintain_order="left_right")
+        labels = [f"{name} " for name in named] or [" "]
+        pieces = [pl.lit(f"{family}(")]
+        for label in labels:
+            pieces += [pl.col(label), pl.lit(")" if label == labels[-1] else ",")]
+        return cells.select(pl.concat_str(pieces).alias("name"), pl.exclude(labels))
+
+    def matrix(self) -> Matrix:
+        arrays = self.linopy.matrices
+        return Matrix(
+            columns=_kept(join_families(self._columns), arrays.vlabels),
+            rows=_kept(join_families(self._rows), arrays.clabels),
+            cost=arrays.c,
+            lower=arrays.lb,
+            upper=arrays.ub,
+            whole=arrays.vtypes != "C",
+            entries=arrays.A,
+            sense=arrays.sense,
+            right=arrays.b,
+        )
+
+
+def _kept(described: pl.DataFrame, labels: Ints) -> pl.DataFrame:
+    return described if len(labels) == len(described) else described[labels]
+
+
+@contextmanager
+def sparse_model() -> Iterator[Model]:
+    """A new model. The option that linopy's sparse mode needs is put back afterwards."""
+    with linopy.options as options:
+        options["semantics"] = "v1"
+        yield Model(linopy.Model(sparse=True))
