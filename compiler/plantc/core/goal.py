@@ -1,16 +1,17 @@
-"""What one solve is for."""
+"""What one model is for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from math import gcd, inf, lcm
-from typing import Literal
+from typing import get_args
 
-from plantc.plant.objective import Side
+from plantc.plant.objective import Throughput
 
-# A plan's value in each objective of the plant; the quantity that has begun its last step; and the
-# ticks by which it misses deadlines.
-Scores = Mapping[Side | Literal["finished", "overdue"], float]
+# A plan's value in some objectives, by their names. Under `BROKEN`, how badly it breaks a deadline
+# or a waiting limit, if it does.
+Scores = Mapping[str, float]
+BROKEN = "broken"
 
 
 def margin(value: float) -> float:
@@ -23,49 +24,51 @@ def common_step(parts: Sequence[Fraction]) -> float:
     return gcd(*(part.numerator for part in parts)) / lcm(*(part.denominator for part in parts))
 
 
+def sense(name: str) -> int:
+    """-1 for an objective that is maximised, and 1 for one that is minimised."""
+    return -1 if name in get_args(Throughput) else 1
+
+
 @dataclass(frozen=True)
 class Goal:
-    """Minimise `makespan * f2 - throughput * f1`, within the limits on f1 and f2.
+    """Minimise the sum of weight * sense * objective, with no objective worse than its limit.
 
     Users are shown `sign * scale * cost + constant`.
     """
 
     label: str
-    throughput: float = 0
-    makespan: float = 0
-    least_throughput: float = -inf
-    most_makespan: float = inf
+    weights: Mapping[str, float]
+    limits: Mapping[str, float] = field(default_factory=dict)
     sign: int = 1
     scale: float = 1
     constant: float = 0
-    # For `balanced`: a reward for the quantity that begins its last step, and its least.
-    finished: float = 0
-    least_finished: float = 0
 
     @property
-    def needs_makespan(self) -> bool:
-        return bool(self.makespan) or self.most_makespan < inf
+    def names(self) -> tuple[str, ...]:
+        """The objectives that the model needs."""
+        return tuple({**self.weights, **self.limits})
 
     def cost(self, scores: Scores) -> float:
-        """Infinite if the scores are outside the limits, or a deadline is missed."""
-        f1, f2 = scores.get("throughput", 0), scores.get("makespan", 0)
-        if f1 < self.least_throughput - margin(f1) or f2 > self.most_makespan + margin(f2):
-            return inf
-        least = self.least_finished
-        if scores.get("overdue") or scores.get("finished", 0) < least - margin(least):
-            return inf
-        return self.makespan * f2 - self.throughput * f1 - self.finished * scores.get("finished", 0)
+        """Infinite if the scores are outside the limits, or a rule is broken."""
+        is_outside = any(
+            sense(name) * (scores[name] - limit) > margin(scores[name])
+            for name, limit in self.limits.items()
+        )
+        return inf if is_outside or scores.get(BROKEN) else self._sum(scores)
 
     def value(self, scores: Scores) -> float:
         """What users are shown for these scores, whether or not they are within the limits."""
-        unlimited = replace(self, least_throughput=-inf, most_makespan=inf, least_finished=0)
-        return self.shown(unlimited.cost(scores))
+        return self.shown(self._sum(scores))
 
     def shown(self, cost: float) -> float:
         return self.sign * self.scale * cost + self.constant + 0.0
 
+    def _sum(self, scores: Scores) -> float:
+        return sum(weight * sense(name) * scores[name] for name, weight in self.weights.items())
 
-def best_in(side: Side, least_throughput: float = -inf, most_makespan: float = inf) -> Goal:
-    if side == "throughput":
-        return Goal("most throughput", 1, 0, least_throughput, most_makespan, sign=-1)
-    return Goal("least makespan", 0, 1, least_throughput, most_makespan)
+
+def best_in(name: str, limits: Mapping[str, float] | None = None) -> Goal:
+    if sense(name) < 0:
+        return Goal("most throughput", {name: 1}, limits or {}, sign=-1)
+    is_the_thesis = name in ("waiting_steps", "open_steps", "waiting_quantity")
+    return Goal(f"least {'makespan' if is_the_thesis else name}", {name: 1}, limits or {})

@@ -1,31 +1,46 @@
-"""One horizon's problem. All times here are ticks since the plant's minute 0."""
+"""The plant as earlier runs leave it at some time. All times are ticks since its minute 0."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from math import ceil, gcd
 from typing import NamedTuple
 
+import numpy as np
+
+from plantc.core.arrays import Floats, Ints
+from plantc.core.instance import Instance
+from plantc.core.plan import Plan
 from plantc.plant.amounts import DUST, LEAST
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
-from plantc.plant.work import Periods, Plan, Portion, step_ticks, supplies
+from plantc.plant.work import Portion, running_mode, running_since
 
 
 class Busy(NamedTuple):
-    """Machines that are still on runs from before the window."""
+    """An earlier run. If it is over, it tells what its machine is set up for."""
 
-    unit: str
-    machines: int
+    unit: int
+    machine: int  # from 1
+    mode: int  # -1 if that is unknown
+    since: int
     until: int
+    is_given: bool = False  # by the plant's `running`, and so it goes on through a downtime
 
 
 @dataclass(frozen=True)
 class Window:
+    """Runs may start from `start` to `end`, both included."""
+
     start: int
     end: int
-    arrivals: tuple[Portion, ...]  # what waits at the start, is on its way, or is released later
-    busy: tuple[Busy, ...] = ()
-    finishing: tuple[Portion, ...] = ()  # items that are in their last run at the plant's minute 0
+    # What waits at the start, is on its way, or is released later, and when it may begin its step.
+    arrivals: tuple[Portion, ...]
+    busy: tuple[Busy, ...] = ()  # each machine's last run, and any other that is not over
+    # Waiting limits that are running: so many more items must begin the step by the tick.
+    clocks: tuple[Portion, ...] = ()
+    # For orders that have items in their last run, when the latest of those ends.
+    finishing: Mapping[int, int] = field(default_factory=dict)
 
     @property
     def has_work(self) -> bool:
@@ -34,55 +49,104 @@ class Window:
 
 def make_window(plant: Plant, period: int = 0, past: Plan | None = None) -> Window:
     """The window of `period`, as the runs of earlier ones leave the plant."""
-    periods = Periods.of(plant)
-    return window_from(plant, past or [], periods.start(period), periods.end(period))
+    periods = Instance.of(plant).periods
+    return window_from(plant, past or Plan.of(), periods.start(period), periods.end(period))
 
 
 def window_from(plant: Plant, past: Plan, start: int, known_until: int) -> Window:
     """It has the orders that are released before `known_until`."""
-    arrivals = tuple(
-        portion
-        for portion in unstarted(plant, past, start)
-        if ticks(plant.orders[portion.order].release) < known_until
+    instance = Instance.of(plant)
+    orders, steps = instance.orders, instance.steps
+    order, step = past.loads["order"], past.loads["step"]
+    goes_on = step < orders.steps[order]
+    wait = steps.min_wait[instance.step_of(order, step) + goes_on] * goes_on
+    brought = past.by_load("end") + wait, order, step + 1, past.loads["quantity"]
+    tick, order, step, quantity = map(np.append, instance.supplies, brought)
+
+    is_known, is_done = orders.known_from[order] < known_until, step > orders.steps[order]
+    finishing: dict[int, int] = {}
+    ending = is_known & is_done & (tick > start)
+    for end, number in sorted(zip(tick[ending].tolist(), order[ending].tolist(), strict=True)):
+        finishing[number] = end
+    coming = (column[is_known & ~is_done] for column in (tick, order, step, quantity))
+    return Window(
+        start,
+        start + ticks(plant.horizon.length),
+        _left_by(past, instance, start, *coming),
+        _busy(plant, past, start),
+        _clocks(instance, past),
+        finishing,
     )
-    finishing = tuple(
-        portion
-        for portion in (supplies(plant) if plant.running else ())
-        if portion.tick > start
-        and portion.step > len(plant.recipes[plant.orders[portion.order].recipe])
+
+
+def _left_by(
+    past: Plan, instance: Instance, now: int, tick: Ints, order: Ints, step: Ints, quantity: Floats
+) -> tuple[Portion, ...]:
+    """Of what comes to each step, that which `past` has not begun. The first to come goes first."""
+    width = int(instance.steps.count.max(initial=0)) + 1
+    stages, stage = np.unique(
+        np.append(order * width + step, past.loads["order"] * width + past.loads["step"]),
+        return_inverse=True,
     )
-    busy = _busy(plant, past, start)
-    return Window(start, start + ticks(plant.horizon.length), arrivals, busy, finishing)
+    stage, taken_from = stage[: len(tick)], stage[len(tick) :]
+    is_there = tick <= now
+    there = np.bincount(stage[is_there], quantity[is_there], len(stages))
+    there = there - np.bincount(taken_from, past.loads["quantity"], len(stages))
+    least = LEAST + 1e-14 * instance.orders.quantity[stages // width] - DUST
+
+    amounts = {(now, i): there[i] for i in np.flatnonzero(there >= least).tolist()}
+    later = (column[~is_there].tolist() for column in (tick, stage, quantity))
+    for when, i, amount in sorted(zip(*later, strict=True)):
+        if there[i] < 0:  # a run of `past` that starts after `now` takes these
+            amount, there[i] = amount + there[i], min(0, amount + there[i])
+        amounts[when, i] = amounts.get((when, i), 0) + max(0, amount)
+    named, leasts = stages.tolist(), least.tolist()
+    return tuple(
+        Portion(when, *divmod(named[i], width), round(float(amount), 10))
+        for (when, i), amount in sorted(amounts.items())
+        if amount >= leasts[i]
+    )
 
 
-def whole_window(plant: Plant) -> Window:
-    """All the periods as one."""
-    periods = Periods.of(plant)
-    arrivals = []
-    for portion in unstarted(plant, [], 0):
-        release = ticks(plant.orders[portion.order].release)
-        # An order that is released just as a period ends is no part of that period.
-        is_too_late = release % periods.every == periods.length
-        if release < periods.last_tick + periods.looks_ahead:
-            arrivals.append(portion._replace(tick=portion.tick + is_too_late))
-    return Window(0, periods.last_tick, tuple(arrivals), _busy(plant, [], 0))
+def _clocks(instance: Instance, past: Plan) -> tuple[Portion, ...]:
+    if not instance.has_waiting_limits:
+        return ()
+    steps, started = instance.steps, list(instance.clocks)
+    limited: dict[int, list[int]] = defaultdict(list)
+    for step in np.flatnonzero(steps.since >= 0).tolist():
+        limited[int(steps.since[step])].append(step)
+    done = instance.step_of(past.loads["order"], past.loads["step"])
+    ends = past.by_load("end")
+    for i in np.flatnonzero(np.isin(done, list(limited))).tolist():
+        _, order, number, quantity = past.loads[i].tolist()
+        for step in limited[int(done[i])]:
+            by = int(ends[i] + steps.max_wait[step])
+            started.append(Portion(by, order, number + step - int(done[i]), quantity))
+    tick, order, step = (np.array([c[i] for c in started], dtype=np.int64) for i in range(3))
+    quantity = np.array([clock.quantity for clock in started], dtype=float)
+    before_all = int(tick.min(initial=0)) - 1
+    return _left_by(past, instance, before_all, tick, order, step, quantity)
 
 
-def unstarted(plant: Plant, past: Plan, now: int) -> list[Portion]:
-    """Every item that has yet to begin its last step: where it waits now, or where it is bound."""
-    times, orders = step_ticks(plant), plant.orders
-    amounts: dict[tuple[int, int, int], float] = defaultdict(float)
-    for tick, order, step, quantity in supplies(plant):
-        amounts[max(tick, now), order, step] += quantity
-    for tick, order, step, quantity in past:
-        amounts[now, order, step] -= quantity
-        amounts[max(tick + times[orders[order].recipe][step - 1], now), order, step + 1] += quantity
-    return [
-        Portion(tick, order, step, round(quantity, 10))
-        for (tick, order, step), quantity in sorted(amounts.items())
-        if step <= len(times[orders[order].recipe])
-        and quantity >= LEAST + 1e-14 * orders[order].quantity - DUST
+def _busy(plant: Plant, past: Plan, now: int) -> tuple[Busy, ...]:
+    instance = Instance.of(plant)
+    found = [
+        Busy(
+            instance.unit_number[run.unit],
+            run.machine,
+            instance.modes.number.get((run.unit, running_mode(plant, run) or ""), -1),
+            running_since(plant, run),
+            ticks(run.until),
+            is_given=True,
+        )
+        for run in plant.running
     ]
+    runs = past.runs[np.lexsort((past.runs["machine"], past.runs["unit"]))]
+    is_last = np.diff(runs["unit"], append=-1) | np.diff(runs["machine"], append=-1) != 0
+    found += [Busy(*run) for run in runs[is_last | (runs["end"] > now)].tolist()]
+    found.sort(key=lambda busy: (busy.unit, busy.machine, busy.until))
+    last = {(busy.unit, busy.machine): busy for busy in found}
+    return tuple(b for b in found if b.until > now or b is last[b.unit, b.machine])
 
 
 def machines_for(quantity: float, capacity: float) -> int:
@@ -90,28 +154,14 @@ def machines_for(quantity: float, capacity: float) -> int:
     return max(1, ceil((quantity * (1 - 1e-13) - 10 * DUST) / capacity))
 
 
-def _busy(plant: Plant, past: Plan, now: int) -> tuple[Busy, ...]:
-    times = step_ticks(plant)
-    loads: dict[tuple[str, str, int], float] = defaultdict(float)
-    for tick, order, number, quantity in past:
-        recipe = plant.orders[order].recipe
-        if (until := tick + times[recipe][number - 1]) > now:
-            step = plant.recipes[recipe][number - 1]
-            loads[step.unit, step.mode, until] += quantity
-    busy = [Busy(run.unit, 1, ticks(run.until)) for run in plant.running if ticks(run.until) > now]
-    busy += [
-        Busy(unit, machines_for(quantity, plant.units[unit].mode_limits[mode].capacity), until)
-        for (unit, mode, until), quantity in loads.items()
-    ]
-    return tuple(sorted(busy))
-
-
 def time_step(plant: Plant, window: Window) -> int:
     """The longest time that divides every time that matters. Instants need lie on nothing finer."""
+    instance = Instance.of(plant)
     moments = [window.end, *(a.tick for a in window.arrivals), *(b.until for b in window.busy)]
-    recipes = {plant.orders[arrival.order].recipe for arrival in window.arrivals}
-    times = step_ticks(plant)
+    steps = instance.steps
+    recipes = instance.orders.recipe[[arrival.order for arrival in window.arrivals]]
+    is_used = np.isin(np.arange(len(steps.count)), recipes).repeat(steps.count)
     return gcd(
         *(moment - window.start for moment in moments if window.start < moment <= window.end),
-        *(time for recipe in recipes for time in times[recipe]),
+        *instance.modes.time[steps.place_mode[is_used.repeat(steps.places)]].tolist(),
     )
