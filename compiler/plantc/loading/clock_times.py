@@ -121,7 +121,11 @@ class _Converter:
             ("orders.*", self._order),
             ("facility.units.*.down.*.from", self._moment),
             ("facility.units.*.down.*.to", self._moment),
-            ("running.*.until", self._after_start),
+            ("facility.holidays.*", self._day),
+            ("facility.holidays.*.from", self._day),
+            ("facility.holidays.*.to", self._day),
+            ("running.*.since", self._moment),
+            ("running.*.until", self._until),
             ("horizon.length", self._after_start),
         ]
         for pattern, convert in changes:
@@ -149,6 +153,22 @@ class _Converter:
     def _moment(self, value: Any, path: KeyPath) -> Any:
         return value if (tick := self._tick(value, path)) is None else _duration(tick)
 
+    def _day(self, value: Any, path: KeyPath) -> Any:
+        """A holiday stays a date, so it need not move when `start` does."""
+        if not (self.clock and isinstance(value, str) and is_date(value)):
+            return value
+        try:
+            tick_of(value, self.clock)
+            return read_stamp(value, self.clock.year)[0].isoformat()
+        except ValueError as error:
+            self.findings.append(Finding(path, str(error)))
+            return self.clock.moment(0).date().isoformat()
+
+    def _until(self, value: Any, path: KeyPath) -> Any:
+        if (tick := self._tick(value, path)) is None:
+            return value
+        return "0" if tick == 0 else self._after_start(value, path)
+
     def _after_start(self, value: Any, path: KeyPath) -> Any:
         if (tick := self._tick(value, path)) is None:
             return value
@@ -160,6 +180,9 @@ class _Converter:
     def _order(self, order: Any, path: KeyPath) -> Any:
         if not isinstance(order, dict):
             return order
+        for key, time in [("ready", "at"), ("start_by", "by")]:
+            if key in order:
+                order = _changed(order, [key, "*", time], self._moment, path)
         changes = {}
         for key in ("due", "deadline", "age", "release"):
             if key not in order or (tick := self._tick(order[key], (*path, key))) is None:

@@ -8,10 +8,22 @@ from pydantic import ValidationError
 from plantc.errors import nearest, suggest
 from plantc.loading.sources import Source
 from plantc.plant.diagnostics import Finding, KeyPath
-from plantc.plant.facility import Downtime, Facility, Mode, Shift, Unit
+from plantc.plant.facility import Changeover, Downtime, Facility, Mode, Unit
 from plantc.plant.objective import Objective, Ranges
-from plantc.plant.schema import Horizon, Order, Plant, Rolling, Running, RunningLoad, SolverSettings
+from plantc.plant.recipes import MaxWait, Step
+from plantc.plant.schema import (
+    Horizon,
+    Order,
+    Plant,
+    Ready,
+    Rolling,
+    Running,
+    RunningLoad,
+    SolverSettings,
+    StartBy,
+)
 from plantc.plant.section import Section
+from plantc.plant.shifts import Crew, CrewShift, Holiday, Need, Shift
 
 SOURCE = "<source>"  # stands for any key that names a file
 
@@ -24,7 +36,17 @@ _SECTIONS: dict[tuple[str, ...], type[Section]] = {
     ("facility", "units", "*", "modes", "*"): Mode,
     ("facility", "units", "*", "shifts", "*"): Shift,
     ("facility", "units", "*", "down", "*"): Downtime,
+    ("facility", "units", "*", "changeovers", "*"): Changeover,
+    ("facility", "units", "*", "needs", "*"): Need,
+    ("facility", "units", "*", "modes", "*", "needs", "*"): Need,
+    ("facility", "holidays", "*"): Holiday,
+    ("facility", "crews", "*"): Crew,
+    ("facility", "crews", "*", "shifts", "*"): CrewShift,
+    ("recipes", "*", "*"): Step,
+    ("recipes", "*", "*", "max_wait"): MaxWait,
     ("orders", "*"): Order,
+    ("orders", "*", "ready", "*"): Ready,
+    ("orders", "*", "start_by", "*"): StartBy,
     ("running", "*"): Running,
     ("running", "*", "loads", "*"): RunningLoad,
     ("horizon",): Horizon,

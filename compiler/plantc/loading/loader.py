@@ -14,8 +14,9 @@ from plantc.loading.clock_times import in_minutes
 from plantc.loading.explain import explain
 from plantc.loading.includes import Includes, part_of
 from plantc.loading.overrides import with_value
-from plantc.loading.references import check_orders, check_settings, check_units, spell_out_recipes
+from plantc.loading.references import check_orders, check_settings, check_units
 from plantc.loading.rule_checks import check_rules
+from plantc.loading.steps import spell_out_recipes
 from plantc.loading.work_checks import check_work_in_progress
 from plantc.loading.yaml_files import read_yaml
 from plantc.plant.diagnostics import Finding, Place, PlantError, Problem, format_path

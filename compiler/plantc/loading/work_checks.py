@@ -22,12 +22,15 @@ def check_work_in_progress(plant: Plant) -> Iterator[Finding]:
             under_way[load.order] += load.quantity
 
     for i, order in enumerate(plant.orders):
-        if not (order.waiting or order.age or order.id in under_way):
+        if not (order.waiting or order.ready or order.age or order.id in under_way):
             continue
         path = ("orders", i)
         for step, amount in (order.waiting or {}).items():
             yield from _check_portion(plant, order, step, amount, (*path, "waiting", str(step)))
         placed = under_way[order.id] + sum((order.waiting or {}).values())
+        for n, part in enumerate(order.ready or ()):
+            yield from _check_portion(plant, order, part.step, part.quantity, (*path, "ready", n))
+            placed += part.quantity
         if placed > order.quantity + LEAST / 2 + 1e-14 * order.quantity:
             message = f"{placed:.12g} are waiting or in runs under way. Give at least that."
             yield Finding((*path, "quantity"), message)
@@ -45,7 +48,13 @@ def _check_run(
         return
     if run.machine > unit.machines:
         yield Finding((*path, "machine"), f"there is no such machine. Give 1 to {unit.machines}.")
-    modes = set()
+    if run.since is not None and run.since > 0:
+        yield Finding((*path, "since"), "the run is under way at minute 0. Give 0 or earlier.")
+    modes = set(unit.mode_specs)
+    if run.mode and run.mode not in modes:
+        mend = suggest(run.mode, unit.mode_specs, "modes")
+        yield Finding((*path, "mode"), f"unit {run.unit!r} has no mode {run.mode!r}. {mend}")
+        return
     for i, load in enumerate(run.loads):
         here = (*path, "loads", i)
         if not (order := orders.get(load.order)):
@@ -54,19 +63,22 @@ def _check_run(
             continue
         yield from _check_portion(plant, order, load.step, load.quantity, here)
         for step in plant.recipes[order.recipe][load.step - 1 : load.step]:
-            modes.add(step.mode)
-            if step.unit != run.unit:
-                message = f"that step is on {step.unit!r}. Give a step that is on {run.unit!r}."
+            if suited := {mode for name, mode in step.places if name == run.unit}:
+                modes &= suited
+            else:
+                units = " or ".join(dict.fromkeys(repr(name) for name, _ in step.places))
+                message = f"that step is on {units}. Give a step that is on {run.unit!r}."
                 yield Finding((*here, "step"), message)
-    most = max(
-        (unit.mode_limits[m].capacity for m in modes & unit.mode_limits.keys()),
-        default=unit.capacity,
-    )
+    if not modes:
+        yield Finding((*path, "loads"), "they need different modes. Put them in separate runs.")
+    elif run.mode and run.mode not in modes:
+        yield Finding((*path, "mode"), f"its loads need {min(modes)!r}. Give that mode.")
+    elif run.mode:
+        modes = {run.mode}
+    most = max(unit.mode_specs[mode].capacity for mode in modes or unit.mode_specs)
     if (held := sum(load.quantity for load in run.loads)) > most + overfill(most):
         message = f"they add up to {held:.12g}. Give at most the capacity, {most}."
         yield Finding((*path, "loads"), message)
-    if len(modes) > 1:
-        yield Finding((*path, "loads"), "they need different modes. Put them in separate runs.")
 
 
 def _check_portion(

@@ -44,5 +44,20 @@ def _with_short_steps(data: dict[str, Any]) -> dict[str, Any]:
             return unit
         return {"unit": unit, "mode": mode} if f"{unit}:{mode}" in units else f"{unit}:{mode}"
 
-    recipes = {name: [short(**step) for step in steps] for name, steps in data["recipes"].items()}
+    def written(step: dict[str, Any], number: int) -> Any:
+        if step.keys() == {"unit", "mode"}:
+            return short(**step)
+        step = dict(step)
+        if "any" in step:
+            step["any"] = [short(**place) for place in step["any"]]
+        elif short(step["unit"], step["mode"]) == step["unit"]:
+            del step["mode"]
+        if "max_wait" in step and step["max_wait"]["since"] == number - 1:
+            step["max_wait"] = step["max_wait"]["time"]
+        return step
+
+    recipes = {
+        name: [written(step, number) for number, step in enumerate(steps, 1)]
+        for name, steps in data["recipes"].items()
+    }
     return data | {"recipes": recipes}

@@ -1,63 +1,112 @@
-"""When a unit's runs may start, and when its machines are down. All times are ticks."""
+"""When runs may start, when crews are there, and when machines are down. All times are ticks."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
+from itertools import accumulate
 from typing import NamedTuple
 
 from plantc.plant.clock import Clock
 from plantc.plant.durations import ticks
-from plantc.plant.facility import Shift, Unit
+from plantc.plant.facility import Unit
 from plantc.plant.schema import Plant
+from plantc.plant.shifts import Holiday, Shift
 from plantc.plant.week import MINUTES_A_DAY
 
 
-class Shifts:
-    """The spans in which runs may start. Each holds its beginning, but not its end."""
+def _worked(
+    clock: Clock, shifts: Sequence[Shift], holidays: Sequence[Holiday], since: int
+) -> Iterator[tuple[int, int, int]]:
+    """Each shift's beginning, end and position in `shifts`, in order of beginning, for ever."""
+    day = clock.moment(since).date() - timedelta(days=1)  # its night shift may still be on
+    by_beginning = sorted(enumerate(shifts), key=lambda pair: pair[1].begin)
+    while True:
+        if off := [holiday.last for holiday in holidays if holiday.first <= day <= holiday.last]:
+            day = max(off) + timedelta(days=1)
+            continue
+        midnight = datetime.combine(day, time())
+        for position, shift in by_beginning:
+            if day.weekday() in shift.days:
+                until = shift.end + MINUTES_A_DAY * (shift.end <= shift.begin)
+                begin, end = (
+                    clock.first_tick_at(midnight + timedelta(minutes=minutes))
+                    for minutes in (shift.begin, until)
+                )
+                if begin < end:
+                    yield begin, end, position
+        day += timedelta(days=1)
 
-    def __init__(self, clock: Clock, shifts: tuple[Shift, ...]) -> None:
-        self._clock, self._shifts = clock, shifts
-        self._day = clock.moment(0).date() - timedelta(days=1)  # its night shift may still be on
+
+class Shifts:
+    """The spans in which runs may start, from `since` on.
+
+    Each holds its beginning, but not its end. Shifts that touch or overlap are one span.
+    """
+
+    def __init__(
+        self,
+        clock: Clock,
+        shifts: tuple[Shift, ...],
+        holidays: Sequence[Holiday] = (),
+        since: int = 0,
+    ) -> None:
+        self._coming = _worked(clock, shifts, holidays, since)
         self._begins: list[int] = []
         self._ends: list[int] = []
 
     def next_open(self, tick: int) -> int:
         """The first time from `tick` on at which a run may start."""
         while not self._ends or self._ends[-1] <= tick:
-            self._add_day()
+            begin, end, _ = next(self._coming)
+            if self._ends and begin <= self._ends[-1]:
+                self._ends[-1] = max(self._ends[-1], end)
+            else:
+                self._begins.append(begin)
+                self._ends.append(end)
         return max(tick, self._begins[bisect_right(self._ends, tick)])
 
     def spans(self, first: int, last: int) -> Iterator[tuple[int, int]]:
-        """Those that touch the time from `first` to `last`. One may begin as another ends."""
+        """Those that touch the time from `first` to `last`.
+
+        One that goes on beyond `last` may be cut off there, as it may never end.
+        """
         self.next_open(last + 1)
         for i in range(bisect_right(self._ends, first), bisect_right(self._begins, last)):
             yield self._begins[i], self._ends[i]
 
-    def _add_day(self) -> None:
-        midnight = datetime.combine(self._day, time())
-        for shift in sorted(self._shifts, key=lambda shift: shift.begin):
-            if self._day.weekday() in shift.days:
-                until = shift.end + MINUTES_A_DAY * (shift.end <= shift.begin)
-                begin, end = (
-                    self._clock.tick(midnight + timedelta(minutes=m)) for m in (shift.begin, until)
-                )
-                begin = max([begin, *self._ends[-1:]])
-                if begin < end:
-                    self._begins.append(begin)
-                    self._ends.append(end)
-        self._day += timedelta(days=1)
+    def open_ticks(self, first: int, last: int) -> int:
+        """How much of the time from `first` to `last` is in a shift."""
+        return sum(min(end, last) - max(begin, first) for begin, end in self.spans(first, last))
 
 
-def shifts_by_unit(plant: Plant) -> dict[str, Shifts]:
+def shifts_by_unit(plant: Plant, since: int = 0) -> dict[str, Shifts]:
     """For the units that have any. Units with the same shifts share them."""
-    given = {
-        name: plant.facility.shifts if unit.shifts is None else unit.shifts
-        for name, unit in plant.units.items()
-    }
     if not (clock := plant.clock):
         return {}
-    made = {shifts: Shifts(clock, shifts) for shifts in set(given.values()) if shifts}
-    return {name: made[shifts] for name, shifts in given.items() if shifts}
+    given = {name: shifts for name in plant.units if (shifts := plant.shifts_of(name))}
+    holidays = plant.facility.holidays or ()
+    made = {shifts: Shifts(clock, shifts, holidays, since) for shifts in set(given.values())}
+    return {name: made[shifts] for name, shifts in given.items()}
+
+
+def crew_sizes(plant: Plant, crew_name: str, last: int) -> tuple[list[int], list[int]]:
+    """The ticks at which a crew's size changes, from 0 on, and its size from each of them.
+
+    It is true up to and including `last`.
+    """
+    crew, clock = (plant.facility.crews or {})[crew_name], plant.clock
+    if not (crew.shifts and clock):
+        return [0], [crew.size or 0]
+    changes = Counter({0: 0})
+    for begin, end, position in _worked(clock, crew.shifts, plant.facility.holidays or (), 0):
+        if begin > last:
+            break
+        size = crew.shifts[position].size or crew.size or 0
+        changes[max(0, begin)] += size
+        changes[max(0, end)] -= size
+    times = sorted(tick for tick, change in changes.items() if change or not tick)
+    return times, list(accumulate(changes[tick] for tick in times))
 
 
 class Down(NamedTuple):

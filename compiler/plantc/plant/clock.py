@@ -1,5 +1,6 @@
 """Between ticks and clock times. Ticks are elapsed time, so a day may have 23 or 25 hours."""
 
+from bisect import bisect_left
 from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
@@ -19,6 +20,14 @@ class Clock:
     def tick(self, moment: datetime) -> int:
         """A moment without an offset is on the plant's own clock."""
         return (self._in_utc(moment) - self._zero) // timedelta.resolution
+
+    def first_tick_at(self, moment: datetime) -> int:
+        """When the wall clock first shows that time, or jumps over it."""
+        early, late = self.tick(moment.replace(fold=1)), self.tick(moment)
+        if early >= late:
+            return late
+        span = range(early, late + 1)
+        return span[bisect_left(span, moment, key=lambda t: self.moment(t).replace(tzinfo=None))]
 
     def moment(self, tick: int) -> datetime:
         moment = self._zero + timedelta(microseconds=tick)

@@ -15,6 +15,7 @@ from pydantic import (
 
 from plantc.plant.durations import format_duration, ticks
 from plantc.plant.section import Null, Section
+from plantc.plant.shifts import AtShiftEnd, CountOrNeed, DayOrHoliday, Need, Shift, SizeOrCrew
 from plantc.plant.values import (
     Amount,
     Count,
@@ -23,27 +24,13 @@ from plantc.plant.values import (
     GridText,
     Moment,
     Name,
+    Time,
     Weight,
     read_duration,
     read_number,
 )
-from plantc.plant.week import MINUTES_A_DAY, Days, TimeOfDay
 
 DEFAULT_MODE = "default"
-
-
-class Shift(Section):
-    """A time of the week in which runs may start."""
-
-    days: Days = Field(
-        tuple(range(7)), description="The days on which it begins, like `mon-fri` or `[sat, sun]`."
-    )
-    begin: TimeOfDay = Field(0, alias="from", description="The first time of day for a start.")
-    end: TimeOfDay = Field(
-        MINUTES_A_DAY,
-        alias="to",
-        description="Runs start before this time. If it is not after `from`, it is the next day's.",
-    )
 
 
 class Downtime(Section):
@@ -56,12 +43,31 @@ class Downtime(Section):
     )
 
 
-class Mode(Section):
-    """A mode with limits of its own."""
+class Changeover(Section):
+    """The least gap between two neighbouring runs on one machine."""
 
-    time: Duration = Field(description="How long a run takes.")
+    before: Name | None = Field(
+        None, alias="from", description="The family of the run before. Without it, any other."
+    )
+    after: Name | None = Field(
+        None, alias="to", description="The family of the run after. Without it, any other."
+    )
+    time: Time = Field(description="From the end of the one to the start of the other.")
+
+
+class Mode(Section):
+    """A mode with settings of its own."""
+
+    time: Duration | None = Field(
+        None, description="How long a run takes. With `time_per_item` it may be left out."
+    )
     capacity: Amount | None = Field(None, description="In place of the unit's.")
     min_load: Weight | None = Field(None, description="In place of the unit's.")
+    time_per_item: Time | None = Field(None, description="In place of the unit's.")
+    needs: dict[Name, CountOrNeed] | None = Field(None, description="In place of the unit's.")
+    family: Name | None = Field(
+        None, description="Its name in the unit's `changeovers`. Without it, the mode's own."
+    )
 
 
 class _TimeOrMode:
@@ -89,6 +95,21 @@ class Limits(NamedTuple):
     capacity: float
 
 
+class ModeSpec(NamedTuple):
+    """All that holds for a run in one mode, with the unit's values filled in."""
+
+    time: Fraction
+    time_per_item: Fraction
+    min_load: float
+    capacity: float
+    family: str
+    needs: dict[str, Need]
+
+    def run_ticks(self, load: float) -> int:
+        """How long a run with that load works."""
+        return ticks(self.time) + round(ticks(self.time_per_item) * load)
+
+
 class Unit(Section):
     """A group of identical machines."""
 
@@ -106,7 +127,7 @@ class Unit(Section):
         Annotated[dict[Name, Annotated[Fraction | Mode, _TimeOrMode]], Field(min_length=1)] | None
     ) = Field(
         None,
-        description="Each mode's name and its time, or its `{time, capacity, min_load}`. "
+        description="Each mode's name, and its time or a mapping of its settings. "
         "Give this or `time`.",
     )
     grid: GridText | None = Field(
@@ -116,6 +137,16 @@ class Unit(Section):
         None, description="In place of the facility's. With `[]`, runs may start at any time."
     )
     down: tuple[Downtime, ...] | None = Field(None, description="When machines cannot be used.")
+    at_shift_end: AtShiftEnd | None = Field(None, description="In place of the facility's.")
+    time_per_item: Time | None = Field(
+        None, description="What each item in a run adds to its time. `time` may then be left out."
+    )
+    needs: dict[Name, CountOrNeed] | None = Field(
+        None, description="The crews that a run takes, each with a count or `{count, time}`."
+    )
+    changeovers: tuple[Changeover, ...] | None = Field(
+        None, description="The gaps that a machine needs between runs of different families."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -129,32 +160,55 @@ class Unit(Section):
         return given
 
     @cached_property
-    def _modes(self) -> dict[str, Mode]:
-        given = {DEFAULT_MODE: self.time} if self.time else self.modes or {}
+    def mode_specs(self) -> dict[str, ModeSpec]:
+        given: dict[str, Any] = self.modes or {DEFAULT_MODE: self.time}
         return {
-            name: mode if isinstance(mode, Mode) else Mode.model_construct(time=mode)
-            for name, mode in given.items()
+            name: self._spec(name, m if isinstance(m, Mode) else Mode.model_construct(time=m))
+            for name, m in given.items()
         }
+
+    def _spec(self, name: str, mode: Mode) -> ModeSpec:
+        def setting(key: str) -> Any:
+            return getattr(self if getattr(mode, key) is None else mode, key)
+
+        return ModeSpec(
+            time=mode.time or Fraction(0),
+            time_per_item=setting("time_per_item") or Fraction(0),
+            min_load=setting("min_load") or 0,
+            capacity=setting("capacity"),
+            family=mode.family or name,
+            needs=setting("needs") or {},
+        )
 
     @cached_property
     def mode_times(self) -> dict[str, Fraction]:
-        return {name: mode.time for name, mode in self._modes.items()}
+        """Without what the items add."""
+        return {name: spec.time for name, spec in self.mode_specs.items()}
 
     @cached_property
     def mode_limits(self) -> dict[str, Limits]:
-        return {
-            name: Limits(
-                self.min_load or 0 if mode.min_load is None else mode.min_load,
-                mode.capacity or self.capacity,
-            )
-            for name, mode in self._modes.items()
-        }
+        return {name: Limits(s.min_load, s.capacity) for name, s in self.mode_specs.items()}
+
+    @cached_property
+    def _changeover_times(self) -> dict[tuple[str | None, str | None], Fraction]:
+        return {(entry.before, entry.after): entry.time for entry in self.changeovers or ()}
+
+    def changeover(self, before: str, after: str) -> Fraction:
+        """The least gap between runs of two families. The most specific entry holds."""
+        times = self._changeover_times
+        wider = [] if before == after else [(None, after), (before, None), (None, None)]
+        return next((times[key] for key in [(before, after), *wider] if key in times), Fraction(0))
+
+    @property
+    def grid_times(self) -> list[int]:
+        """The ticks that a NUD grid follows: each mode's time or, if it has none, a full run's."""
+        return [ticks(s.time) or s.run_ticks(s.capacity) for s in self.mode_specs.values()]
 
     def spacing(self, grid: Grid) -> int:
         """The ticks between its points on that grid, or 0 if that is adaptive."""
         if grid.uniform:
             return ticks(grid.spacing)
-        return min(ticks(grid.spacing), gcd(*map(ticks, self.mode_times.values())))
+        return min(ticks(grid.spacing), gcd(*self.grid_times))
 
 
 class Facility(Section):
@@ -163,4 +217,15 @@ class Facility(Section):
     units: dict[Name, Unit] = Field(min_length=1, description="The units, by name.")
     shifts: tuple[Shift, ...] | None = Field(
         None, description="When runs may start. Without it, at any time."
+    )
+    at_shift_end: AtShiftEnd | None = Field(
+        None,
+        description="Whether a run goes on after its shift (the default), must end within it, or "
+        "rests until the next.",
+    )
+    holidays: tuple[DayOrHoliday, ...] | None = Field(
+        None, description="Days on which no shift begins, each a date or `{from, to}`."
+    )
+    crews: dict[Name, SizeOrCrew] | None = Field(
+        None, description="People or tools that runs need besides their machines, by name."
     )

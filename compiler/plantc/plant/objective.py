@@ -19,9 +19,20 @@ from plantc.plant.values import (
 
 Throughput = Literal["count", "position", "position_squared", "share", "work", "early"]
 Makespan = Literal[
-    "waiting_steps", "open_steps", "waiting_quantity", "flow_time", "last_finish", "tardiness"
+    "waiting_steps",
+    "open_steps",
+    "waiting_quantity",
+    "flow_time",
+    "last_finish",
+    "tardiness",
+    "late_orders",
+    "changeover_time",
+    "runs",
 ]
-BY_FINISH = ("flow_time", "last_finish", "tardiness")  # those made of the orders' finish times
+AnyObjective = Literal[Throughput, Makespan]
+MAXIMISED: tuple[str, ...] = get_args(Throughput)
+# Those made of the orders' finish times.
+BY_FINISH = ("flow_time", "last_finish", "tardiness", "late_orders")
 Method = Literal["compromise", "mod_epsilon", "compromise_epsilon", "lexicographic"]
 Side = Literal["throughput", "makespan"]
 
@@ -57,13 +68,21 @@ class Objective(Section):
         description="`{throughput: [low, high], makespan: [low, high]}`. "
         "With them, a compromise is one solve.",
     )
+    in_order: (
+        Annotated[tuple[Annotated[AnyObjective, one_of(AnyObjective)], ...], Field(min_length=1)]
+        | None
+    ) = Field(
+        None,
+        description="In place of the other keys: any objectives, each deciding only among plans "
+        "that tie on those before.",
+    )
 
     @model_validator(mode="after")
     def _default_to_position(self) -> "Objective":
         if self.preset:
             object.__setattr__(self, "throughput", "early")
             object.__setattr__(self, "makespan", "flow_time")
-        elif not (self.throughput or self.makespan):
+        elif not (self.throughput or self.makespan or self.in_order):
             object.__setattr__(self, "throughput", "position")
         return self
 
@@ -71,6 +90,22 @@ class Objective(Section):
     def sides(self) -> list[Side]:
         both: list[Side] = ["throughput", "makespan"]
         return [side for side in both if getattr(self, side)]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The objectives, in order of preference."""
+        if self.in_order:
+            return self.in_order
+        if self.preset:
+            return "tardiness", "flow_time"
+        if self.throughput and self.makespan:
+            both = self.throughput, self.makespan
+            return both if self.favour == "throughput" else both[::-1]
+        return (self.throughput or self.makespan or "position",)
+
+    def key_of(self, name: str) -> str:
+        """Where a schedule's `objectives` have its value: under its side, or else its own name."""
+        return next((side for side in self.sides if getattr(self, side) == name), name)
 
 
 # What a single word stands for, as in `objective: flow_time`.
@@ -90,6 +125,8 @@ class WordOrObjective:
             return {OBJECTIVE_WORDS[read_choice(value, tuple(OBJECTIVE_WORDS))]: value}
 
         def write(value: Objective, as_mapping: Any) -> Any:
+            if value.in_order:
+                return {"in_order": list(value.in_order)}
             return value.preset or as_mapping(value)
 
         return handler.generate_schema(

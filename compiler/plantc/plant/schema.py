@@ -4,9 +4,9 @@ from fractions import Fraction
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    BeforeValidator,
     ConfigDict,
     Field,
-    WithJsonSchema,
     model_validator,
 )
 
@@ -20,7 +20,9 @@ from plantc.plant.objective import (
     Objective,
     WordOrObjective,
 )
+from plantc.plant.recipes import Recipe, Step
 from plantc.plant.section import Section
+from plantc.plant.shifts import Shift, ShiftEnd
 from plantc.plant.values import (
     Amount,
     ClockTime,
@@ -34,6 +36,7 @@ from plantc.plant.values import (
     Name,
     PeriodCount,
     Seconds,
+    Seed,
     Time,
     Weight,
     Zone,
@@ -47,40 +50,29 @@ Quantities = Literal["integer", "continuous"]
 TimeModel = Literal["discrete", "continuous"]
 # A plant may name a solver, but never a command or an option: it may come from anybody.
 SolverName = Literal[
-    "highs", "cbc", "glpk", "scip", "gurobi", "cplex", "xpress", "copt", "dispatch"
+    "highs", "cbc", "glpk", "scip", "gurobi", "cplex", "xpress", "copt", "dispatch", "search"
 ]
 Rule = Literal["oldest", "smallest", "least_work", "fill", "earliest_due", "value"]
 
 
-class Step(Section):
-    """A visit to a unit. The loader spells every short form out to this."""
+class Ready(Section):
+    """Items that are still serving a step's `min_wait`."""
 
-    unit: Name
-    mode: Name
+    step: Count = Field(description="The step that they wait for.")
+    quantity: Amount = Field(description="How many they are. They are part of the order's.")
+    at: Moment = Field(description="When they may begin it.")
 
 
-_NAME_SCHEMA: dict[str, Any] = {"type": ["string", "number", "boolean"]}
-_STEP_FORMS = WithJsonSchema(
-    {
-        "description": "`unit`, `unit:mode`, `{unit: U, mode: M}` or `{U: M}`.",
-        "anyOf": [
-            _NAME_SCHEMA,
-            {
-                "type": "object",
-                "properties": {"unit": _NAME_SCHEMA, "mode": _NAME_SCHEMA},
-                "required": ["unit"],
-                "additionalProperties": False,
-            },
-            {
-                "type": "object",
-                "additionalProperties": _NAME_SCHEMA,
-                "minProperties": 1,
-                "maxProperties": 1,
-            },
-        ],
-    }
-)
-Recipe = Annotated[tuple[Annotated[Step, _STEP_FORMS], ...], Field(min_length=1)]
+class StartBy(Section):
+    """Items whose `max_wait` is already running."""
+
+    step: Count = Field(description="The step that has the limit.")
+    quantity: Amount = Field(description="How many they are, wherever they are now.")
+    by: Moment = Field(description="When they must have begun it. This may be past.")
+
+
+def _one_or_more(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
 
 
 class Order(Section):
@@ -100,6 +92,19 @@ class Order(Section):
         None, description="When it should be finished. Lateness is reported, and can be minimised."
     )
     deadline: Moment | None = Field(None, description="When its last run must have ended.")
+    after: Annotated[tuple[Name, ...], BeforeValidator(_one_or_more)] | None = Field(
+        None, description="The orders whose last runs must have ended before it starts."
+    )
+    together: bool | None = Field(
+        None, description="Whether all its items share one run at every step."
+    )
+    ready: tuple[Ready, ...] | None = Field(
+        None,
+        description="Its items that still serve a `min_wait`. `advance` writes it.",
+    )
+    start_by: tuple[StartBy, ...] | None = Field(
+        None, description="Its `max_wait` limits that are already running. `advance` writes it."
+    )
 
     @property
     def since(self) -> Fraction:
@@ -120,9 +125,17 @@ class Running(Section):
 
     unit: Name = Field(description="The unit that it is on.")
     machine: Count = Field(1, description="The machine, counted from 1.")
-    until: Duration = Field(description="When the run ends.")
+    until: Time = Field(description="When the run ends. With 0, the machine is idle.")
     loads: tuple[RunningLoad, ...] = Field(
         (), description="What it holds, each as `{order, step, quantity}`."
+    )
+    mode: Name | None = Field(
+        None, description="What the machine is set up for. Without it, what its loads need."
+    )
+    since: Moment | None = Field(
+        None,
+        description="When the run began, for a crew that only its first part needs. Without it, "
+        "this follows from the run's time.",
     )
 
 
@@ -176,11 +189,12 @@ class SolverSettings(Section):
     threads: Count | None = Field(
         None, description="How many threads the solver may use. Without it, the solver chooses."
     )
+    seed: Seed | None = Field(None, description="Where the search's random choices begin.")
 
     @property
     def for_models(self) -> str:
-        """The solver that a model file is meant for. `dispatch` reads none."""
-        return "highs" if self.name == "dispatch" else self.name
+        """The solver that a model file is meant for. `dispatch` and `search` read none."""
+        return "highs" if self.name in ("dispatch", "search") else self.name
 
 
 class Plant(Section):
@@ -233,6 +247,14 @@ class Plant(Section):
         return any(
             limits.min_load for u in self.units.values() for limits in u.mode_limits.values()
         )
+
+    def shifts_of(self, unit_name: str) -> tuple[Shift, ...]:
+        """None at all means that runs may start at any time."""
+        own = self.units[unit_name].shifts
+        return self.facility.shifts or () if own is None else own
+
+    def at_shift_end(self, unit_name: str) -> ShiftEnd:
+        return self.units[unit_name].at_shift_end or self.facility.at_shift_end or "continue"
 
     def step_time(self, step: Step) -> Fraction:
         return self.units[step.unit].mode_times[step.mode]

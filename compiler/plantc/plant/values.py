@@ -156,6 +156,31 @@ def one_of(literal: Any) -> BeforeValidator:
     return BeforeValidator(lambda value: read_choice(value, get_args(literal)))
 
 
+class ShortFor:
+    """Lets one value stand for a mapping, as `3` does for `{size: 3}`.
+
+    Without a key, the section itself reads the value.
+    """
+
+    def __init__(self, key: str | None, json_schema: dict[str, Any]) -> None:
+        self._key, self._json_schema = key, json_schema
+
+    def __get_pydantic_core_schema__(self, section: Any, handler: Any) -> Any:
+        def read(value: Any) -> Any:
+            return {self._key: value} if self._key and isinstance(value, str | int) else value
+
+        return handler.generate_schema(Annotated[section, BeforeValidator(read)])
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        return {"anyOf": [self._json_schema, handler(schema)]}
+
+
+def _seed(value: Any) -> int:
+    if not isinstance(seed := read_number(value), int):
+        raise ValueError(f"{value} is not whole. Give a whole number, 0 or more.")
+    return seed
+
+
 def _count_or(word: str, most: int) -> BeforeValidator:
     def read(value: Any) -> int | str:
         if value == word:
@@ -196,6 +221,7 @@ def _schema(*types: str, **more: Any) -> WithJsonSchema:
 # An editor's YAML parser takes `010` for a number and `off` for a boolean, so a name may be either.
 Name = Annotated[str, BeforeValidator(read_name), _schema("string", "number", "boolean")]
 Count = Annotated[int, BeforeValidator(read_count), _schema("integer", minimum=1)]
+Seed = Annotated[int, BeforeValidator(_seed), _schema("integer", minimum=0)]
 Weight = Annotated[int | float, BeforeValidator(read_number), _schema("number", minimum=0)]
 Amount = Annotated[int | float, BeforeValidator(_amount), _schema("number", exclusiveMinimum=0)]
 Gap = Annotated[float, BeforeValidator(read_gap), _schema("number", "string", minimum=0, maximum=1)]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from plantc.plant.amounts import LEAST
+from plantc.plant.calendar import shifts_by_unit
 from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, ticks
-from plantc.plant.schema import Order, Plant
+from plantc.plant.schema import Order, Plant, Running
 from plantc.plant.values import MOST_PERIODS
 
 NEVER = 2**62  # the tick of a deadline that an order does not have
@@ -39,7 +40,7 @@ def step_ticks(plant: Plant) -> dict[str, list[int]]:
 def deadline_of(plant: Plant, order: Order) -> int:
     """When the order must have finished. `last_finish` asks that of all at the horizon's end."""
     own = NEVER if order.deadline is None else ticks(order.deadline)
-    if plant.objective.makespan == "last_finish":
+    if "last_finish" in plant.objective.names:
         return min(own, ticks(plant.horizon.length))
     return own
 
@@ -49,24 +50,88 @@ def has_deadlines(plant: Plant) -> bool:
 
 
 def supplies(plant: Plant) -> list[Portion]:
-    """Each order's items, as they first reach a step.
+    """Each order's items, at the first step that they have yet to begin, and from when they may.
 
     Items in a run under way reach the step after it, which may be one past their recipe's last.
     """
-    under_way: dict[str, list[tuple[int, int, float]]] = defaultdict(list)
-    for run in plant.running:
-        for load in run.loads:
-            under_way[load.order].append((ticks(run.until), load.step + 1, load.quantity))
+    under_way = _under_way(plant)
     portions = []
     for i, order in enumerate(plant.orders):
         release = ticks(order.release)
         placed = [(release, step, amount) for step, amount in (order.waiting or {}).items()]
-        placed += under_way.get(order.id, ())
+        placed += [(max(release, ticks(r.at)), r.step, r.quantity) for r in order.ready or ()]
+        for until, step, amount in under_way.get(order.id, ()):
+            following = plant.recipes[order.recipe][step : step + 1]
+            wait = sum(ticks(after.min_wait) for after in following if after.min_wait)
+            placed.append((until + wait, step + 1, amount))
         rest = order.quantity - sum(part[2] for part in placed)
         if not placed or rest > LEAST / 2 + 1e-14 * order.quantity:
             placed.append((release, order.step, rest))
         portions += [Portion(tick, i, step, quantity) for tick, step, quantity in placed]
     return portions
+
+
+def clocks(plant: Plant) -> list[Portion]:
+    """The `max_wait` limits that the state at minute 0 has set going, the earliest first.
+
+    Each has the latest start, which may be past, of some items at the step that has the limit.
+    """
+    under_way = _under_way(plant)
+    running = []
+    for i, order in enumerate(plant.orders):
+        running += [Portion(ticks(c.by), i, c.step, c.quantity) for c in order.start_by or ()]
+        for until, ended, amount in under_way.get(order.id, ()):
+            running += [
+                Portion(until + ticks(step.max_wait.time), i, number, amount)
+                for number, step in enumerate(plant.recipes[order.recipe], 1)
+                if step.max_wait and step.max_wait.since == ended
+            ]
+    return sorted(running)
+
+
+def _under_way(plant: Plant) -> dict[str, list[tuple[int, int, float]]]:
+    """By order id: when each of its loads in a run under way ends, its step and its quantity."""
+    loads = defaultdict(list)
+    for run in plant.running:
+        for load in run.loads:
+            loads[load.order].append((ticks(run.until), load.step, load.quantity))
+    return loads
+
+
+def possible_modes(plant: Plant, run: Running) -> list[str]:
+    """The modes of its unit that suit all the loads of a run under way."""
+    modes = list(plant.units[run.unit].mode_specs)
+    wanted = {load.order for load in run.loads}
+    recipes = {order.id: order.recipe for order in plant.orders if order.id in wanted}
+    for load in run.loads:
+        places = plant.recipes[recipes[load.order]][load.step - 1].places
+        modes = [mode for mode in modes if (run.unit, mode) in places]
+    return modes
+
+
+def running_mode(plant: Plant, run: Running) -> str | None:
+    """What the machine is set up for, or None if nothing tells."""
+    if run.mode:
+        return run.mode
+    modes = possible_modes(plant, run)
+    return modes[0] if len(modes) == 1 and (run.until or run.loads) else None
+
+
+def running_since(plant: Plant, run: Running) -> int:
+    """When a run under way began. Pauses before minute 0 are left out.
+
+    So this is minus the time for which it has worked, which is what a crew's need counts.
+    """
+    since = 0 if run.since is None else ticks(run.since)
+    pauses = plant.at_shift_end(run.unit) == "pause"
+    shifts = shifts_by_unit(plant, since).get(run.unit) if pauses else None
+    if run.since is not None:
+        return -shifts.open_ticks(since, 0) if shifts else since
+    if not (mode := running_mode(plant, run)):
+        return 0
+    length = plant.units[run.unit].mode_specs[mode].run_ticks(sum(x.quantity for x in run.loads))
+    left = shifts.open_ticks(0, ticks(run.until)) if shifts else ticks(run.until)
+    return min(0, left - length)
 
 
 @dataclass(frozen=True)
