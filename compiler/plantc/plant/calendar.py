@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from plantc.plant.clock import Clock
-from plantc.plant.durations import ticks
+from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, ticks
 from plantc.plant.facility import Unit
 from plantc.plant.schema import Plant
 from plantc.plant.shifts import Holiday, Shift
@@ -78,6 +78,48 @@ class Shifts:
     def open_ticks(self, first: int, last: int) -> int:
         """How much of the time from `first` to `last` is in a shift."""
         return sum(min(end, last) - max(begin, first) for begin, end in self.spans(first, last))
+
+    def worked_until(self, start: int, time: int) -> int:
+        """When a run that rests outside these shifts has worked for `time`."""
+        while True:
+            start = self.next_open(start)
+            _, closes = next(self.spans(start, start + time))
+            if start + time <= closes:
+                return start + time
+            start, time = closes, time - (closes - start)
+
+
+def usual_spans(
+    shifts: Sequence[Shift], sizes: Sequence[int] = (), at_least: int = 1
+) -> list[tuple[int, int]]:
+    """When the shifts' sizes add up to `at_least`, in three weeks without holiday or clock change.
+
+    Each counts 1 if there are no sizes. A span that takes in a whole week has no end.
+    """
+    changes = Counter[int]()
+    for shift, size in zip(shifts, sizes or [1] * len(shifts), strict=True):
+        for day in (day for day in range(21) if day % 7 in shift.days):
+            changes[day * MINUTES_A_DAY + shift.begin] += size
+            changes[(day + (shift.end <= shift.begin)) * MINUTES_A_DAY + shift.end] -= size
+    edges: list[int] = []
+    there = 0
+    for minute in sorted(changes):
+        there += changes[minute]
+        if (there >= at_least) != len(edges) % 2:
+            edges.append(minute)
+    week = 7 * MINUTES_A_DAY
+    return [
+        (begin * TICKS_PER_MINUTE, (end if end - begin < week else 2 * LONGEST) * TICKS_PER_MINUTE)
+        for begin, end in zip(edges[::2], edges[1::2], strict=True)
+    ]
+
+
+def longest_run(plant: Plant, unit_name: str) -> int | None:
+    """The unit's longest shift, if its runs must finish within one."""
+    if plant.at_shift_end(unit_name) != "finish":
+        return None
+    spans = usual_spans(plant.shifts_of(unit_name))
+    return max((end - begin for begin, end in spans), default=None)
 
 
 def shifts_by_unit(plant: Plant, since: int = 0) -> dict[str, Shifts]:

@@ -10,6 +10,7 @@ from plantc.errors import InputError
 KeyPath = tuple[str | int, ...]
 
 _SHOWN_FOR_A_COLUMN = 20
+_SHOWN_OF_A_KIND = 10
 
 
 class Place(NamedTuple):
@@ -39,6 +40,16 @@ class Finding(NamedTuple):
     path: KeyPath
     message: str
     about_key: bool = False
+
+
+def first_few(findings: Iterable[Finding]) -> list[Finding]:
+    """For a kind of advice that every order may earn."""
+    found = list(findings)
+    if (more := len(found) - _SHOWN_OF_A_KIND) > 0:
+        last = found[_SHOWN_OF_A_KIND - 1]
+        last = last._replace(message=f"{last.message} So for {more:,} more.")
+        found[_SHOWN_OF_A_KIND - 1 :] = [last]
+    return found
 
 
 @dataclass(frozen=True)

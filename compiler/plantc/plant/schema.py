@@ -1,5 +1,6 @@
 """The plant file's keys. The JSON Schema and the reference table are generated from these."""
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import Annotated, Any, Literal
 
@@ -11,6 +12,7 @@ from pydantic import (
 )
 
 from plantc.plant.clock import Clock
+from plantc.plant.durations import as_minutes
 from plantc.plant.facility import (
     Facility,
     Limits,
@@ -265,3 +267,10 @@ class Plant(Section):
     @property
     def clock(self) -> Clock | None:
         return Clock(self.start, self.timezone) if self.start else None
+
+    def time_text(self, tick: int) -> str:
+        """For a message: the clock time, if the plant has a clock."""
+        with suppress(OverflowError):
+            if clock := self.clock:
+                return clock.text(tick)
+        return f"minute {as_minutes(tick)}"
