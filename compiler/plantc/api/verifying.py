@@ -1,7 +1,6 @@
 """`verify`: replaying a schedule against a plant."""
 
 from collections.abc import Sequence
-from math import isclose
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +10,8 @@ from plantc.errors import InputError, warn
 from plantc.plant.schema import Plant
 from plantc.schedule.schema import Run, Schedule
 from plantc.schedule.storage import read_runs
-from plantc.verifier.figures import kpis, objectives, plan_of
-from plantc.verifier.replay import Violation, violations
+from plantc.verifier.claims import false_claims
+from plantc.verifier.replay import Violation, inherited_waits_not_kept, violations
 
 
 def verify(plant: PlantLike, schedule: Schedule | PathLike) -> list[Violation]:
@@ -22,9 +21,13 @@ def verify(plant: PlantLike, schedule: Schedule | PathLike) -> list[Violation]:
     """
     plant = as_plant(plant)
     runs, stated = _runs_of(plant, schedule)
-    if not (broken := violations(plant, runs)) and stated:
-        _check_figures(plant, runs, stated, schedule)
-    return broken
+    if broken := violations(plant, runs):
+        return broken
+    for message in inherited_waits_not_kept(plant, runs):
+        warn(f"{message} That limit was running at minute 0, so it breaks no rule.")
+    for message in false_claims(plant, runs, stated) if stated else ():
+        warn(f"{schedule}: {message}")
+    return []
 
 
 def valid_runs(plant: Plant, schedule: Schedule | PathLike) -> Sequence[Run]:
@@ -41,21 +44,3 @@ def _runs_of(plant: Plant, schedule: Schedule | PathLike) -> tuple[Sequence[Run]
     return (
         (schedule.runs, {}) if isinstance(schedule, Schedule) else read_runs(Path(schedule), plant)
     )
-
-
-def _check_figures(plant: Plant, runs: Sequence[Run], stated: dict[str, Any], file: object) -> None:
-    plan = plan_of(plant, runs)
-    values = objectives(plant, plan)
-    checks: list[tuple[str, Any, dict[Any, Any]]] = [
-        ("", stated.get("kpis"), kpis(plant, plan).model_dump()),
-        ("the objective ", stated.get("objectives"), values),
-        ("", stated, {"objective": sum(values.values())} if len(values) == 1 else {}),
-    ]
-    for what, claims, actual in checks:
-        for figure, value in actual.items():
-            claim = claims.get(figure) if isinstance(claims, dict) else None
-            if not isinstance(claim, int | float) or abs(claim) > 1e100:
-                continue
-            if value is None or not isclose(claim, value, rel_tol=1e-6, abs_tol=1e-6):
-                message = f"{file}: it states {what}{figure} {claim}, but its runs give {value}."
-                warn(message)

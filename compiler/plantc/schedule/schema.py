@@ -40,7 +40,7 @@ class Load(Record):
 
 
 class Run(Record):
-    """One machine's uninterrupted run in one mode."""
+    """One machine's run in one mode. If it pauses between shifts, `end` is its real end."""
 
     unit: str
     machine: int
@@ -60,17 +60,29 @@ class Kpis(Record):
         description="Minutes from release to the end of the last run, over the complete orders."
     )
     completed_orders: int = Field(description="Orders of which every item has begun its last step.")
-    late_orders: int | None = _optional("Orders that end after their due time, or are sure to.")
+    late_orders: int | None = _optional("Orders that end after their due time, or have no finish.")
     tardiness: Number | None = _optional("The minutes by which they are late, added up.")
+    changeover_time: Number | None = _optional("The minutes that changeovers take, added up.")
 
 
 class BestRule(Record):
     """What the best simple dispatch rule makes of the same plant, with no grid and no solver."""
 
     name: str
-    objectives: dict[Literal["throughput", "makespan"], float]
+    objectives: dict[str, float]
     kpis: Kpis
     meets_deadlines: bool | None = _optional("If the plant has any.")
+
+
+class OrderFinish(Record):
+    """When an order ends: by the schedule's runs or, if it is not complete, by the forecast."""
+
+    order: str
+    finish: Number | None = Field(description="The end of its last run. Null if there is none.")
+    complete: bool = Field(description="Whether the schedule's own runs finish it.")
+    finish_clock: str | None = _optional("As a clock time, if the plant has a `start`.")
+    not_before: Number | None = _optional("Without a finish: it cannot end before this.")
+    cause: str | None = _optional("Why it can never finish, or that the forecast stopped.")
 
 
 class Lateness(Record):
@@ -78,9 +90,9 @@ class Lateness(Record):
 
     order: str
     due: Number
-    finish: Number = Field(description="For an order that is not complete, the earliest possible.")
+    finish: Number | None = Field(description="As in `orders`. An order without one is late.")
     complete: bool
-    lateness: Number = Field(description="Finish minus due. It is negative for an early order.")
+    lateness: Number | None = Field(description="Finish minus due: negative for an early order.")
     due_clock: str | None = _optional("As a clock time, if the plant has a `start`.")
     finish_clock: str | None = _optional("As a clock time.")
 
@@ -105,13 +117,15 @@ class Schedule(Record):
     objective: float = Field(description="The objective, in the plant's own sense.")
     bound: float | None = Field(description="No solution of the model is better. Null if unknown.")
     gap: float | None = Field(description="|bound - objective| / |objective|. Null if unknown.")
-    objectives: dict[Literal["throughput", "makespan"], float] = Field(
-        description="The value of each objective that the plant has."
+    objectives: dict[str, float] = Field(
+        description="The value of each objective that the plant has: under `throughput` and "
+        "`makespan` or, with `in_order`, under its own name."
     )
     events: int | None = _optional("In continuous time, the instants for which the status holds.")
     model: str | None = _optional("The model for which the status and the bound hold, in words.")
     kpis: Kpis
     best_rule: BestRule | None = _optional("The figures to beat.")
+    orders: tuple[OrderFinish, ...] | None = _optional("When each order ends.")
     lateness: tuple[Lateness, ...] | None = _optional("For each order that has a due time.")
     periods: tuple[Period, ...] | None = _optional("The figures by period, for a rolling horizon.")
     runs: tuple[Run, ...] = Field(description="In order of start.")

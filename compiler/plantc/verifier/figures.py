@@ -1,178 +1,79 @@
-"""Objectives and figures, worked out from the runs alone. They use nothing of the models."""
+"""A schedule's figures, worked out from its runs. They use nothing of the models.
+
+`orders` has an entry for each of the plant's orders, in its order.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import accumulate
-from math import fsum
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
-from plantc.engine.onward import Onward
-from plantc.plant.amounts import LEAST, overfill, shortfall
-from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick, ticks
-from plantc.plant.objective import BY_FINISH, Side
-from plantc.plant.schema import Order, Plant
-from plantc.plant.work import (
-    LATENESS_WEIGHT,
-    NEVER,
-    Periods,
-    Plan,
-    Portion,
-    deadline_of,
-    step_ticks,
-    supplies,
-)
-from plantc.schedule.schema import Kpis, Lateness, Period, Run
+from plantc.plant.clock import Clock
+from plantc.plant.durations import TICKS_PER_MINUTE, ticks
+from plantc.plant.schema import Plant
+from plantc.schedule.schema import Kpis, Lateness, OrderFinish, Period, Run
+from plantc.verifier.objectives import changeover_time, is_late, overrun, value_of
+from plantc.verifier.progress import Progress, is_all_of
+
+NO_FORECAST = "there is no forecast"
 
 
-def slack(plant: Plant, quantity: float) -> float:
-    """How far a sum of amounts may be off `quantity` through rounding alone."""
-    return whole_or(plant, overfill(quantity))
-
-
-def whole_or(plant: Plant, tolerance: float) -> float:
-    """Whole items are counted exactly."""
-    return 0 if plant.quantities == "integer" else tolerance
-
-
-def plan_of(plant: Plant, runs: Iterable[Run]) -> Plan:
-    number = {order.id: i for i, order in enumerate(plant.orders)}
-    return [
-        Portion(nearest_tick(run.start), number[load.order], load.step, load.quantity)
-        for run in runs
-        for load in run.loads
-    ]
-
-
-def step_values(plant: Plant, recipe: str) -> list[float]:
-    """What an item of priority 1 earns for beginning each step."""
-    n = len(plant.recipes[recipe])
-    steps = range(1, n + 1)
-    match plant.objective.throughput:
-        case "count":
-            return [1.0] * n
-        case "position" | "early" | None:
-            return [k / n for k in steps]
-        case "position_squared":
-            return [k * k / (n * n) for k in steps]
-        case "share":
-            return [2 * k / (n * (n + 1)) for k in steps]
-        case "work":
-            done = list(accumulate(map(plant.step_time, plant.recipes[recipe])))
-            return [float(time / done[-1]) for time in done]
-
-
-def scores(
+def order_finishes(
     plant: Plant,
-    arrivals: Sequence[Portion],
-    plan: Plan,
-    start: int,
-    end: int,
-    first: int | None = None,
-) -> dict[Side, float]:
-    """Each objective of the plant, for the window from `start` to `end`.
+    runs: Sequence[Run],
+    forecast: Mapping[int, int],
+    unfinished: Mapping[int, tuple[int, str]],
+) -> tuple[OrderFinish, ...]:
+    """Complete orders end as the runs say, and the others at their tick in `forecast`.
 
-    `first` is where the plan begins, if it spans earlier windows too.
+    Those in `unfinished` have no finish, but a tick that bounds it and a cause.
     """
-    found: dict[Side, float] = {}
-    orders, first = plant.orders, start if first is None else first
-    if plant.objective.throughput:
-        values = {recipe: step_values(plant, recipe) for recipe in plant.recipes}
-        fade = 0.5 / (end - first) if plant.objective.throughput == "early" else 0
-        found["throughput"] = fsum(
-            orders[i].priority
-            * values[orders[i].recipe][step - 1]
-            * quantity
-            * (1 - fade * (tick - first))
-            for tick, i, step, quantity in plan
-        )
-    if plant.objective.makespan in BY_FINISH:
-        found["makespan"] = _finish_cost(plant, finishes(plant, arrivals, plan, end))
-    elif plant.objective.makespan:
-        found["makespan"] = _left_over(plant, arrivals, plan, start, end)
-    return found
+    progress, clock = Progress(plant, runs), plant.clock
+
+    def finish_of(i: int) -> OrderFinish:
+        id_ = plant.orders[i].id
+        if i in progress.finishes or (i in forecast and i not in unfinished):
+            tick = progress.finishes[i] if i in progress.finishes else forecast[i]
+            return OrderFinish(
+                order=id_,
+                finish=tick / TICKS_PER_MINUTE,
+                complete=i in progress.finishes,
+                finish_clock=_clock_text(clock, tick),
+            )
+        tick, cause = unfinished.get(i) or (progress.earliest_finish(i), NO_FORECAST)
+        bound = tick / TICKS_PER_MINUTE
+        return OrderFinish(order=id_, finish=None, complete=False, not_before=bound, cause=cause)
+
+    return tuple(map(finish_of, range(len(plant.orders))))
 
 
-def _finish_cost(plant: Plant, finish: dict[int, int]) -> float:
-    if plant.objective.makespan == "last_finish":
-        return max(finish.values(), default=0) / TICKS_PER_MINUTE
-
-    def cost(order: Order, tick: int) -> int:
-        late = 0 if order.due is None else max(0, tick - ticks(order.due))
-        if plant.objective.makespan == "tardiness":
-            return late
-        return tick - ticks(order.since) + LATENESS_WEIGHT * late * bool(plant.objective.preset)
-
-    costs = (plant.orders[i].priority * cost(plant.orders[i], tick) for i, tick in finish.items())
-    return fsum(costs) / TICKS_PER_MINUTE
+def _clock_text(clock: Clock | None, tick: int) -> str | None:
+    with suppress(OverflowError):  # beyond the year 9999
+        return clock.text(tick) if clock else None
+    return None
 
 
-def overdue(plant: Plant, arrivals: Sequence[Portion], plan: Plan, end: int) -> dict[int, int]:
-    """The finish of each order that misses its deadline, or is sure to."""
-    if all(deadline_of(plant, plant.orders[arrival.order]) == NEVER for arrival in arrivals):
-        return {}
-    finish = finishes(plant, arrivals, plan, end)
-    return {i: tick for i, tick in finish.items() if tick > deadline_of(plant, plant.orders[i])}
+def objectives(
+    plant: Plant, runs: Sequence[Run], orders: Sequence[OrderFinish]
+) -> dict[str, float]:
+    """Each of the plant's, under its key in a schedule."""
+    progress, objective = Progress(plant, runs), plant.objective
+    names = objective.in_order or [getattr(objective, side) for side in objective.sides]
+    return {objective.key_of(name): value_of(name, progress, runs, orders) for name in names}
 
 
-def missed(plant: Plant, plan: Plan) -> dict[int, int]:
-    """The same for a whole schedule."""
-    end = Periods.of(plant).end(period_count(plant, plan) - 1)
-    return overdue(plant, supplies(plant), plan, end)
-
-
-def _left_over(
-    plant: Plant, arrivals: Iterable[Portion], plan: Plan, start: int, end: int
-) -> float:
-    kind, times = plant.objective.makespan, step_ticks(plant)
-    left: dict[tuple[int, int], float] = defaultdict(float)
-    for tick, order, step, quantity in arrivals:
-        if tick <= end:
-            left[order, step] += quantity
-    for tick, order, step, quantity in plan:
-        finished = tick + times[plant.orders[order].recipe][step - 1] <= end
-        if finished:
-            left[order, step + 1] += quantity
-        if finished or kind != "open_steps" or tick < start:
-            left[order, step] -= quantity
-
-    def penalty(number: int, step: int, quantity: float) -> float:
-        order = plant.orders[number]
-        if not (to_come := sum(times[order.recipe][step - 1 :])):
-            return 0
-        minutes = (max(0, start - ticks(order.since)) + to_come) / TICKS_PER_MINUTE
-        anything = quantity >= LEAST + 1e-14 * order.quantity
-        return order.priority * minutes * (quantity if kind == "waiting_quantity" else anything)
-
-    return round(fsum(penalty(*where, quantity) for where, quantity in left.items()), 9) + 0.0
-
-
-def period_count(plant: Plant, plan: Plan) -> int:
-    periods = Periods.of(plant)
-    held = (periods.holding(p.tick, ticks(plant.orders[p.order].release)) for p in plan)
-    return periods.count or 1 + max(held, default=0)
-
-
-def objectives(plant: Plant, plan: Plan) -> dict[Side, float]:
-    """Throughput over the whole schedule, and makespan at the end of its last period."""
-    periods, last = Periods.of(plant), period_count(plant, plan) - 1
-    end = periods.end(last)
-    known = [
-        portion for portion in supplies(plant) if ticks(plant.orders[portion.order].release) < end
-    ]
-    return scores(plant, known, plan, periods.start(last), end, first=0)
-
-
-def figures_by_period(plant: Plant, plan: Plan) -> list[Period]:
+def by_period(plant: Plant, runs: Sequence[Run]) -> list[Period]:
     """The last one has the figures of the whole schedule."""
-    periods, times = Periods.of(plant), step_ticks(plant)
-    # Items that begin their last step, and when they end it. Those under way count in period 0.
-    finishing: dict[int, list[Portion]] = defaultdict(list)
+    progress = Progress(plant, runs)
+    periods = progress.periods
+    # Items that begin their last step, and when they end it. Those under way count in period 0,
+    # but not as throughput: an earlier schedule has counted them.
+    finishing: dict[int, list[tuple[int, int, float]]] = defaultdict(list)
     started: dict[int, float] = defaultdict(float)
-    finishing[0] = [p for p in supplies(plant) if p.step > len(times[plant.orders[p.order].recipe])]
-    for tick, number, step, quantity in plan:
-        if step == len(recipe := times[plant.orders[number].recipe]):
-            period = periods.holding(tick, ticks(plant.orders[number].release))
-            finishing[period].append(Portion(tick + recipe[-1], number, step, quantity))
+    for i, last in enumerate(progress.steps):
+        finishing[0] += [(i, a.there, a.quantity) for a in progress.supplied.get((i, last + 1), ())]
+        for start, end, quantity in progress.begun.get((i, last), ()):
+            period = periods.holding(start, progress.releases[i])
+            finishing[period].append((i, end, quantity))
             started[period] += quantity
 
     done: dict[int, float] = defaultdict(float)
@@ -180,13 +81,12 @@ def figures_by_period(plant: Plant, plan: Plan) -> list[Period]:
     makespans: dict[int, int] = {}
     so_far = Kpis(throughput=0, average_makespan=None, completed_orders=0)
     found = []
-    for period in range(period_count(plant, plan)):
-        for end, number, _, quantity in finishing[period]:
-            order = plant.orders[number]
-            done[number] += quantity
-            last_end[number] = max(last_end[number], end)
-            if done[number] >= order.quantity - whole_or(plant, shortfall(order.quantity)):
-                makespans[number] = last_end[number] - ticks(order.since)
+    for period in range(progress.period_count):
+        for i, end, quantity in finishing[period]:
+            done[i] += quantity
+            last_end[i] = max(last_end[i], end)
+            if is_all_of(plant, plant.orders[i], done[i]):
+                makespans[i] = last_end[i] - ticks(plant.orders[i].since)
         if finishing[period]:
             total = sum(makespans.values())
             so_far = Kpis(
@@ -206,104 +106,32 @@ def figures_by_period(plant: Plant, plan: Plan) -> list[Period]:
     return found
 
 
-class OrderResult(NamedTuple):
-    """How an order fares. Times are minutes."""
-
-    order: Order
-    done: float  # the quantity that has begun its last step
-    complete: bool
-    finish: float  # the end of its last run; if it is not complete, the earliest that can be
-
-    @property
-    def makespan(self) -> float | None:
-        return self.finish - float(self.order.since) if self.complete else None
-
-    @property
-    def lateness(self) -> float | None:
-        return None if self.order.due is None else round(self.finish - float(self.order.due), 8)
-
-
-def order_results(plant: Plant, plan: Plan) -> list[OrderResult]:
-    """One for each order of the plant, in its order."""
-    steps = [len(plant.recipes[order.recipe]) for order in plant.orders]
-    arrivals = supplies(plant)
-    done = [0.0] * len(steps)
-    for _, order, step, quantity in arrivals:
-        done[order] += quantity * (step > steps[order])
-    for _, order, step, quantity in plan:
-        done[order] += quantity * (step == steps[order])
-    end = Periods.of(plant).end(period_count(plant, plan) - 1)
-    finish = finishes(plant, arrivals, plan, end)
-    return [
-        OrderResult(
-            order,
-            round(done[i], 9),
-            done[i] >= order.quantity - whole_or(plant, shortfall(order.quantity)),
-            finish.get(i, 0) / TICKS_PER_MINUTE,
-        )
-        for i, order in enumerate(plant.orders)
-    ]
-
-
-def finishes(plant: Plant, arrivals: Iterable[Portion], plan: Plan, end: int) -> dict[int, int]:
-    """When each order's last run ends, if no run starts after `end`.
-
-    Items that are left count as waiting for no others after `end`, so no schedule can do better.
-    """
-    onward, times, orders = Onward(plant), step_ticks(plant), plant.orders
-    finish: dict[int, int] = defaultdict(int)
-    left: dict[tuple[int, int], float] = defaultdict(float)
-    last_comes: dict[tuple[int, int], int] = defaultdict(int)
-    coming = list(arrivals)
-    for tick, order, step, quantity in plan:
-        left[order, step] -= quantity
-        coming.append(
-            Portion(tick + times[orders[order].recipe][step - 1], order, step + 1, quantity)
-        )
-    for tick, order, step, quantity in coming:
-        left[order, step] += quantity
-        last_comes[order, step] = max(last_comes[order, step], tick)
-    for (order, step), tick in last_comes.items():
-        recipe = orders[order].recipe
-        if (
-            step <= len(times[recipe])
-            and left[order, step] >= LEAST + 1e-14 * orders[order].quantity
-        ):
-            tick = (
-                onward.finish(recipe, step, tick)
-                if tick > end
-                else onward.if_left(recipe, step, end)
-            )
-        else:
-            tick += onward.time_left[recipe][step - 1]
-        finish[order] = max(finish[order], tick)
-    return finish
-
-
-def lateness(plant: Plant, plan: Plan) -> list[Lateness]:
+def lateness(plant: Plant, orders: Sequence[OrderFinish]) -> list[Lateness]:
     """For each order that has a due time."""
-    if all(order.due is None for order in plant.orders):
-        return []
     clock = plant.clock
     return [
         Lateness(
-            order=result.order.id,
-            due=float(result.order.due),
-            finish=result.finish,
-            complete=result.complete,
-            lateness=result.lateness,
-            due_clock=clock and clock.text(ticks(result.order.due)),
-            finish_clock=clock and clock.text(nearest_tick(result.finish)),
+            order=order.id,
+            due=float(order.due),
+            finish=found.finish,
+            complete=found.complete,
+            lateness=None if found.finish is None else round(found.finish - float(order.due), 8),
+            due_clock=_clock_text(clock, ticks(order.due)),
+            finish_clock=found.finish_clock,
         )
-        for result in order_results(plant, plan)
-        if result.order.due is not None
+        for order, found in zip(plant.orders, orders, strict=True)
+        if order.due is not None
     ]
 
 
-def kpis(plant: Plant, plan: Plan) -> Kpis:
+def kpis(plant: Plant, runs: Sequence[Run], orders: Sequence[OrderFinish]) -> Kpis:
     """Those of the whole schedule."""
-    found = figures_by_period(plant, plan)[-1].kpis
-    if not (dated := lateness(plant, plan)):
-        return found
-    late = [order.lateness for order in dated if order.lateness > 0]
-    return Kpis(**found.model_dump(), late_orders=len(late), tardiness=round(fsum(late), 8))
+    found = by_period(plant, runs)[-1].kpis.model_dump()
+    if dated := [
+        pair for pair in zip(plant.orders, orders, strict=True) if pair[0].due is not None
+    ]:
+        found["late_orders"] = sum(is_late(*pair) for pair in dated)
+        found["tardiness"] = round(sum(overrun(*pair) for pair in dated) / TICKS_PER_MINUTE, 8)
+    if any(unit.changeovers for unit in plant.units.values()):
+        found["changeover_time"] = changeover_time(plant, runs)
+    return Kpis(**found)
