@@ -246,7 +246,7 @@ def test_a_rounded_amount_leaves_no_sliver_of_an_order(quantity, printed):
     values = {"start(bake,1,0)": printed, "runs(oven,default,0)": 1}
     schedule = plantc.read(plantc.compile(data), save(cbc(values, objective=-quantity), "s"))
     assert (schedule.kpis.throughput, schedule.kpis.completed_orders) == (quantity, 1)
-    assert plantc.advance(data, schedule, 60).orders == ()
+    assert plantc.advance(data, schedule, 90).orders == ()
 
 
 def test_items_let_through_by_the_integrality_tolerance_are_left_waiting():

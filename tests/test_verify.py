@@ -8,6 +8,7 @@ from helpers import plant, save
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from random_plants import plants
+from test_verify_rules import EDGES
 
 import plantc
 from plantc.verifier.replay import RULES
@@ -184,16 +185,17 @@ def breach(rule, data, runs, at):
 def test_any_schedule_with_one_rule_broken_is_rejected(data, choice):
     runs = plantc.solve(data).model_dump(mode="json")["runs"]
     assume(runs)
-    for rule in RULES:
-        if rule.__name__ == "whole" and data["quantities"] != "integer":
+    for rule in dict.fromkeys(rule for rule, *_ in BREACHES + OPERATING_RULES):
+        if rule == "whole" and data["quantities"] != "integer":
             continue
         changed_data, changed_runs = copy.deepcopy((data, runs))
-        breach(rule.__name__, changed_data, changed_runs, choice % len(runs))
-        assert rule.__name__ in broken_rules(changed_data, changed_runs)
+        breach(rule, changed_data, changed_runs, choice % len(runs))
+        assert rule in broken_rules(changed_data, changed_runs)
 
 
 def test_every_rule_has_a_breach():
-    assert {rule.__name__ for rule in RULES} == {rule for rule, *_ in BREACHES + OPERATING_RULES}
+    tried = {rule for rule, *_ in BREACHES + OPERATING_RULES + EDGES}
+    assert {rule.__name__ for rule in RULES} == tried
 
 
 def test_the_command_lists_every_broken_rule(cli):

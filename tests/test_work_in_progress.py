@@ -95,10 +95,12 @@ def test_advance(cli, to):
     ]
 
 
-def test_items_in_their_last_step_leave_only_a_busy_machine():
-    after = plantc.advance(under_way(), plantc.solve(under_way()), 60)
-    assert after.orders == ()
-    assert [(run.unit, run.until, run.loads) for run in after.running] == [("press", 100, ())]
+def test_an_order_stays_until_its_last_run_has_ended():
+    schedule = plantc.solve(under_way())
+    after = plantc.advance(under_way(), schedule, 60)
+    assert [(order.id, order.quantity) for order in after.orders] == [("o1", 9)]
+    assert [(run.unit, run.until, len(run.loads)) for run in after.running] == [("press", 100, 1)]
+    assert plantc.advance(under_way(), schedule, 160).orders == ()
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def advance(
         refuse_to_replace(source, out)
     plant = as_plant(plant)
     now = checked("to", to, lambda value: _tick_of(plant, value))
-    data = advanced(plant, valid_runs(plant, schedule), now)
+    data = advanced(plant, valid_runs(plant, schedule, partial=True), now)
     tomorrow = restore(data, "the advanced plant")
     if out is not None:
         write_plant(data, Path(out))

@@ -13,14 +13,15 @@ from plantc.disk import PathLike, writing_together
 from plantc.errors import InputError
 from plantc.files.bundle import MANIFEST, read_manifest, read_plant
 from plantc.plant.schema import Plant
-from plantc.report.comparison import main_side
+from plantc.report.comparison import main_objective
 from plantc.report.image import gantt_svg
 from plantc.report.schedule_page import schedule_page
 from plantc.report.sweep_files import SWEEP_JSON, read_sweep, sweep_page
 from plantc.report.writing import DISPATCHED, write_page
 from plantc.schedule.schema import Schedule
 from plantc.schedule.storage import SCHEDULE_JSON, read_runs
-from plantc.verifier.figures import figures_by_period, kpis, objectives, plan_of
+from plantc.verifier import figures
+from plantc.verifier.claims import believed_finishes
 
 
 def make_report(
@@ -74,22 +75,29 @@ def make_report(
 def _checked_schedule(plant: Plant, source: Schedule | PathLike) -> Schedule:
     """Figures come from the runs. The rest is believed only if the stated figures are those."""
     runs = tuple(valid_runs(plant, source))
-    plan = plan_of(plant, runs)
-    values = objectives(plant, plan)
+    if isinstance(source, Schedule):
+        claims = source.model_dump(exclude={"runs"}) | {"runs": runs}
+    else:
+        claims = read_runs(Path(source))[1]
+    if (orders := believed_finishes(plant, runs, claims)) is None:
+        from plantc.jobs.results import forecast_orders  # the engine is slow to import
+
+        orders = forecast_orders(plant, runs)
+    values = figures.objectives(plant, runs, orders)
     found = {
         "objectives": values,
-        "kpis": kpis(plant, plan),
-        "periods": tuple(figures_by_period(plant, plan)) if plant.rolling else None,
+        "kpis": figures.kpis(plant, runs, orders),
+        "orders": orders,
+        "lateness": tuple(figures.lateness(plant, orders)) or None,
+        "periods": tuple(figures.by_period(plant, runs)) if plant.rolling else None,
         "runs": runs,
     }
     with suppress(ValidationError):  # a CSV, or another program's file
-        stated = source
-        if not isinstance(stated, Schedule):
-            stated = Schedule.model_validate(read_runs(Path(stated))[1])
+        stated = Schedule.model_validate(claims)
         if stated.objectives.keys() == values.keys() and all(
-            isclose(stated.objectives[side], value, rel_tol=1e-6) for side, value in values.items()
+            isclose(stated.objectives[key], value, rel_tol=1e-6) for key, value in values.items()
         ):
             return stated.model_copy(update=found)
-    objective = values[main_side(plant)]
+    objective = values[plant.objective.key_of(main_objective(plant)[1])]
     unproven = {"status": "feasible", "objective": objective, "bound": None, "gap": None}
     return Schedule.model_validate(found | unproven)

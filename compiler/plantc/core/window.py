@@ -14,7 +14,7 @@ from plantc.core.plan import Plan
 from plantc.plant.amounts import DUST, LEAST
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
-from plantc.plant.work import Portion, running_mode, running_since
+from plantc.plant.work import Portion, free_since, running_mode, running_since
 
 
 class Busy(NamedTuple):
@@ -136,7 +136,7 @@ def _busy(plant: Plant, past: Plan, now: int) -> tuple[Busy, ...]:
             run.machine,
             instance.modes.number.get((run.unit, running_mode(plant, run) or ""), -1),
             running_since(plant, run),
-            ticks(run.until),
+            free_since(run),
             is_given=True,
         )
         for run in plant.running

@@ -91,5 +91,7 @@ def _cap_times(unit: dict[str, Any], longest: Fraction) -> None:
     if "time" in unit:
         unit["time"] = capped(unit["time"])
     for name, mode in unit.get("modes", {}).items():
-        has_limits = isinstance(mode, dict)
-        unit["modes"][name] = mode | {"time": capped(mode["time"])} if has_limits else capped(mode)
+        if not isinstance(mode, dict):
+            unit["modes"][name] = capped(mode)
+        elif "time" in mode:
+            mode["time"] = capped(mode["time"])

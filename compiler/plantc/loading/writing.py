@@ -1,5 +1,6 @@
 """Writing a plant file."""
 
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ def write_plant(data: dict[str, Any], path: Path) -> None:
     if path.is_file() and path.stat().st_size and not _is_a_plant(path):
         raise InputError(f"{path}: this is not a whole plant, and would be lost. Write elsewhere.")
     text = yaml.safe_dump(
-        _with_short_steps(data),
+        _with_short_steps(data) | {"facility": _short_facility(data["facility"])},
         sort_keys=False,
         allow_unicode=True,
         default_flow_style=None,
@@ -31,6 +32,18 @@ def _is_a_plant(path: Path) -> bool:
     except InputError:
         return False
     return isinstance(tree, dict) and "horizon" in tree
+
+
+def _short_facility(facility: dict[str, Any]) -> dict[str, Any]:
+    """With a day for a holiday of one day, and a count for a need that is no more."""
+    short = deepcopy(facility)
+    if "holidays" in short:
+        short["holidays"] = [h["to"] if h["from"] == h["to"] else h for h in short["holidays"]]
+    for unit in short["units"].values():
+        for holder in [unit, *unit.get("modes", {}).values()]:
+            needs = holder.get("needs", {}) if isinstance(holder, dict) else {}
+            needs |= {name: n.get("count", 1) for name, n in needs.items() if "time" not in n}
+    return short
 
 
 def _with_short_steps(data: dict[str, Any]) -> dict[str, Any]:

@@ -137,7 +137,7 @@ class Running(Section):
     since: Moment | None = Field(
         None,
         description="When the run began, for a crew that only its first part needs. Without it, "
-        "this follows from the run's time.",
+        "this follows from the run's time. For an idle machine, when it fell idle.",
     )
 
 

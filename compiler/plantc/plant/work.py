@@ -117,6 +117,12 @@ def running_mode(plant: Plant, run: Running) -> str | None:
     return modes[0] if len(modes) == 1 and (run.until or run.loads) else None
 
 
+def free_since(run: Running) -> int:
+    """When the run ends or, for an idle machine, ended. A changeover counts from then."""
+    is_idle = not (run.until or run.loads)
+    return ticks(run.since if is_idle and run.since else run.until)
+
+
 def running_since(plant: Plant, run: Running) -> int:
     """When a run under way began. Pauses before minute 0 are left out.
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from plantc.plant.objective import Side
+from plantc.plant.objective import MAXIMISED, Side
 from plantc.plant.schema import Plant
 
 SWEEP_FORMAT = 1
@@ -105,12 +105,10 @@ class Sweep(_Stored):
     __str__ = __repr__
 
 
-def main_side(plant: Plant) -> Side:
-    """That of its one objective, or the favoured of two. `balanced` is judged by its flow time."""
-    objective = plant.objective
-    if len(objective.sides) == 1:
-        return objective.sides[0]
-    return "makespan" if objective.preset else objective.favour
+def main_objective(plant: Plant) -> tuple[Side, str]:
+    """The side and the name of its foremost objective. `balanced` is judged by its flow time."""
+    name = "flow_time" if plant.objective.preset else plant.objective.names[0]
+    return "throughput" if name in MAXIMISED else "makespan", name
 
 
 def compared(cases: list[Case], baseline: dict[str, str]) -> tuple[Case, ...]:

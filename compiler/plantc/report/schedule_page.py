@@ -11,7 +11,8 @@ from plantc.report.timeline import Timeline, make_timeline
 from plantc.report.times import STEPS, bucket_edges, clock_shifts, duration_text
 from plantc.report.usage import Usage, bottleneck, usage_by_unit
 from plantc.schedule.schema import Schedule
-from plantc.verifier.figures import order_results, plan_of
+from plantc.verifier.figures import order_finishes
+from plantc.verifier.progress import Progress
 
 _MOST_BUCKETS = 150
 
@@ -31,7 +32,7 @@ def schedule_page(plant: Plant, schedule: Schedule, front: Sequence[Schedule] = 
     usage = usage_by_unit(plant, timeline, edges)
     worst = bottleneck(usage)
     data = {
-        **_time_data(plant, timeline),
+        **_time_data(plant, schedule, timeline),
         **_gantt_data(plant, timeline),
         "orders": _order_data(plant, schedule, timeline),
         "usage": {
@@ -59,12 +60,14 @@ def schedule_page(plant: Plant, schedule: Schedule, front: Sequence[Schedule] = 
     )
 
 
-def _time_data(plant: Plant, timeline: Timeline) -> dict[str, Any]:
+def _time_data(plant: Plant, schedule: Schedule, timeline: Timeline) -> dict[str, Any]:
     clock = None
     if plant.clock:
-        longest = max((sum(map(plant.step_time, r)) for r in plant.recipes.values()), default=0)
         named = [float(t) for order in plant.orders for t in (order.since, order.due or 0)]
-        last = max([timeline.end, timeline.horizon_end, *named]) + float(longest)
+        named += [
+            order.finish for order in schedule.orders or () if order.finish_clock and order.finish
+        ]
+        last = max([timeline.end, timeline.horizon_end, *named])
         clock = clock_shifts(plant.clock, min([0, *named]), last)
     return {"clock": clock, "steps": STEPS, "end": timeline.end, "horizon": timeline.horizon_end}
 
@@ -85,21 +88,27 @@ def _gantt_data(plant: Plant, timeline: Timeline) -> dict[str, Any]:
 
 def _order_data(plant: Plant, schedule: Schedule, timeline: Timeline) -> list[list[Any]]:
     """Lists and not mappings, as there may be very many. schedule.js names the places."""
-    return [
-        [
-            result.order.id,
-            result.order.recipe,
-            timeline.legend_of[result.order.recipe],
-            result.order.quantity,
-            result.done,
-            result.complete,
-            float(result.order.since),
-            result.finish,
-            None if result.order.due is None else float(result.order.due),
-            result.lateness,
-        ]
-        for result in order_results(plant, plan_of(plant, schedule.runs))
-    ]
+    finishes = schedule.orders or order_finishes(plant, schedule.runs, {}, {})
+    done = Progress(plant, schedule.runs).done
+    rows = []
+    for order, found, amount in zip(plant.orders, finishes, done, strict=True):
+        due = None if order.due is None else float(order.due)
+        rows.append(
+            [
+                order.id,
+                order.recipe,
+                timeline.legend_of[order.recipe],
+                order.quantity,
+                amount,
+                found.complete,
+                float(order.since),
+                found.finish,
+                due,
+                None if due is None or found.finish is None else round(found.finish - due, 8),
+                found.cause,
+            ]
+        )
+    return rows
 
 
 def _span_text(plant: Plant, timeline: Timeline) -> str:
@@ -133,6 +142,7 @@ def _key_figures(plant: Plant, schedule: Schedule) -> list[KeyFigure]:
         ("average_makespan", "Average makespan", "of the completed orders", duration_text, False),
         ("late_orders", "Late orders", f"of {with_due:,} with a due time", figure, False),
         ("tardiness", "Tardiness", "over all late orders", duration_text, False),
+        ("changeover_time", "Changeovers", "on all machines", duration_text, False),
     ]
     found = []
     for key, name, note, text, more_is_better in kinds:

@@ -139,7 +139,7 @@ def schedule_summary(schedule: "Schedule") -> str:
         "Status": schedule.status,
         **({" holds for": schedule.model} if schedule.model else {}),
         "Objective": figure(schedule.objective),
-        **{f" {side} score": figure(value) for side, value in both.items()},
+        **{_score(key): figure(value) for key, value in both.items()},
         "Bound": figure(schedule.bound),
         "Gap": percent(schedule.gap),
         **_kpi_facts(schedule.kpis),
@@ -149,13 +149,17 @@ def schedule_summary(schedule: "Schedule") -> str:
     if rule := schedule.best_rule:
         missed = ", which misses a deadline" * (rule.meets_deadlines is False)
         beside = {"Status": f"Best rule: {rule.name}{missed}", **_kpi_facts(rule.kpis)}
-        for side, value in rule.objectives.items():
-            beside[f" {side} score" if both else "Objective"] = figure(value)
+        for key, value in rule.objectives.items():
+            beside[_score(key) if both else "Objective"] = figure(value)
     width = 3 + max((len(facts[name]) for name in beside), default=0)
     return "\n".join(
         f"{name:<18}{value:<{width}}{beside.get(name, '')}".rstrip()
         for name, value in facts.items()
     )
+
+
+def _score(key: str) -> str:
+    return f" {key} score" if key in ("throughput", "makespan") else f" {key}"
 
 
 def _kpi_facts(kpis: "Kpis") -> dict[str, str]:
@@ -168,4 +172,6 @@ def _kpi_facts(kpis: "Kpis") -> dict[str, str]:
     if kpis.late_orders is not None:
         facts["Late orders"] = f"{kpis.late_orders:,}"
         facts["Tardiness"] = f"{figure(kpis.tardiness)} min"
+    if kpis.changeover_time is not None:
+        facts["Changeovers"] = f"{figure(kpis.changeover_time)} min"
     return facts

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from plantc.plant.calendar import Shifts, downtimes, shifts_by_unit
 from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick
 from plantc.plant.schema import Plant
-from plantc.plant.work import Periods
+from plantc.plant.work import Periods, running_mode
 from plantc.report.pages import COLOURS, GREY
 from plantc.schedule.schema import Schedule
 
@@ -106,11 +106,10 @@ def _bars(plant: Plant, schedule: Schedule, row_of: dict[tuple[str, int], int]) 
         )
         for run in schedule.runs
     ]
-    for begun in plant.running:
+    for begun in (run for run in plant.running if run.until):
         loads = [(number[load.order], load.step, load.quantity) for load in begun.loads]
-        capacity = plant.units[begun.unit].capacity
-        for order, step, _ in loads[:1]:
-            capacity = plant.step_limits(plant.recipes[plant.orders[order].recipe][step - 1])[1]
+        unit, mode = plant.units[begun.unit], running_mode(plant, begun)
+        capacity = unit.mode_specs[mode].capacity if mode else unit.capacity
         row = row_of[begun.unit, begun.machine]
         bars.append(Bar(row, 0, float(begun.until), None, capacity, loads))
     return sorted(bars, key=lambda bar: (bar.row, bar.start))

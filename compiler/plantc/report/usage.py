@@ -50,18 +50,27 @@ def bottleneck(units: list[Usage]) -> Usage | None:
 
 
 def _queue_changes(plant: Plant, bars: list[Bar]) -> dict[str, Changes]:
-    routes = [plant.recipes[order.recipe] for order in plant.orders]
+    """Items that wait for any of several units count for each in equal parts."""
+    units = {
+        name: [list(dict.fromkeys(unit for unit, _ in step.places)) for step in steps]
+        for name, steps in plant.recipes.items()
+    }
     changes: dict[str, Changes] = defaultdict(list)
+
+    def change(order: int, step: int, minute: float, quantity: float) -> None:
+        for choices in units[plant.orders[order].recipe][step - 1 : step]:
+            for unit in choices:
+                changes[unit].append((minute, quantity / len(choices)))
+
     for tick, order, step, quantity in supplies(plant):
-        if step <= len(routes[order]):
-            changes[routes[order][step - 1].unit].append((tick / TICKS_PER_MINUTE, quantity))
+        change(order, step, tick / TICKS_PER_MINUTE, quantity)
     for bar in bars:
         if bar.mode is None:
             continue  # the supplies have the items of runs under way
         for order, step, quantity in bar.loads:
-            changes[routes[order][step - 1].unit].append((bar.start, -quantity))
-            if step < len(routes[order]):
-                changes[routes[order][step].unit].append((bar.end, quantity))
+            change(order, step, bar.start, -quantity)
+            for following in plant.recipes[plant.orders[order].recipe][step : step + 1]:
+                change(order, step + 1, bar.end + float(following.min_wait or 0), quantity)
     return changes
 
 

@@ -1,100 +1,177 @@
-"""The plant as a schedule leaves it at some time."""
+"""The plant as a schedule leaves it at some time. All times are ticks since its minute 0."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-from plantc.core.window import unstarted
+from plantc.core.plan import Plan
+from plantc.core.window import window_from
 from plantc.loading.loader import dump
 from plantc.plant.amounts import LEAST
 from plantc.plant.durations import TICKS_PER_MINUTE, format_duration, nearest_tick, ticks
 from plantc.plant.facility import Downtime
-from plantc.plant.schema import Order, Plant, Running
-from plantc.plant.work import Periods
-from plantc.schedule.assembly import clock_time
-from plantc.schedule.schema import Run
-from plantc.verifier.figures import plan_of
+from plantc.plant.schema import Order, Plant, RunningLoad
+from plantc.plant.work import NEVER, Periods, Portion, free_since, running_mode, running_since
+from plantc.schedule.schema import Load, Run
+
+Amounts = dict[tuple[int, int], float]  # of one order, by step and tick
+
+
+class _LastRun(NamedTuple):
+    """What a machine is doing, or did last."""
+
+    mode: str | None
+    start: int | None  # None where it follows from the rest
+    end: int
+    loads: Sequence[Load | RunningLoad]
 
 
 def advanced(plant: Plant, runs: Sequence[Run], now: int) -> dict[str, Any]:
-    """A plant whose minute 0 is `now`, less the items that have begun their last step."""
+    """A plant whose minute 0 is `now`, less the items whose last run has ended."""
     periods = Periods.of(plant)
     # Runs at the horizon's very end are part of the schedule that ends there.
     ends_now = periods.count is not None and now == periods.end(periods.count - 1)
     begun = [run for run in runs if nearest_tick(run.start) < now + ends_now]
-    under_way: list[tuple[Run | Running, int]] = [(r, ticks(r.until)) for r in plant.running]
-    under_way += [(run, nearest_tick(run.end)) for run in begun]
-
-    steps = {order.id: len(plant.recipes[order.recipe]) for order in plant.orders}
-    running = [
-        {
-            "unit": run.unit,
-            "machine": run.machine,
-            "until": _duration(until - now),
-            "loads": [
-                load.model_dump()
-                for load in run.loads
-                if load.step < steps[load.order] and load.quantity >= LEAST
-            ],
-        }
-        for run, until in under_way
-        if until > now
-    ]
-    left: dict[int, float] = defaultdict(float)
-    waiting: dict[int, dict[int, float]] = defaultdict(dict)
-    for tick, order, step, quantity in unstarted(plant, plan_of(plant, begun), now):
-        left[order] += quantity
-        if tick == max(now, ticks(plant.orders[order].release)):
-            waiting[order][step] = _number(quantity)
+    machines, tomorrow = _last_runs(plant, begun), _Tomorrow(plant, now)
 
     data = dump(plant, defaults=False)
-    data["orders"] = [
-        _order(plant, plant.orders[i], left[i], waiting[i], now) for i in sorted(left)
+    data["orders"] = tomorrow.orders(begun, [run for run in machines.values() if run.end > now])
+    data["running"] = [
+        tomorrow.running(unit, machine, run)
+        for (unit, machine), run in machines.items()
+        if run.end > now or (run.mode and plant.units[unit].changeovers)
     ]
-    data["running"] = running
     for name, unit in plant.units.items():
         data["facility"]["units"][name].pop("down", None)
         if to_come := [
-            _downtime(plant, down, now) for down in unit.down or () if ticks(down.end) > now
+            tomorrow.downtime(down) for down in unit.down or () if ticks(down.end) > now
         ]:
             data["facility"]["units"][name]["down"] = to_come
-    data["start"] = clock_time(plant, now)
+    data["start"] = plant.clock and plant.clock.text(now)
     if plant.objective.ranges:
         del data["objective"]["ranges"]  # they were those of the earlier work
     return {key: data[key] for key in Plant.model_fields if data.get(key) not in (None, [], {})}
 
 
-def _order(
-    plant: Plant, order: Order, left: float, waiting: dict[int, float], now: int
-) -> dict[str, Any]:
-    step = min(waiting, default=order.step)
-    waiting.pop(step, None)  # the rest of an order's quantity waits at `step`
-    since = ticks(order.since) - now
-    more = {
-        "step": step != 1 and step,
-        "waiting": waiting,
-        "release": since > 0 and _duration(since),
-        "age": since < 0 and _duration(-since),
-    }
-    data = {"id": order.id, "recipe": order.recipe, "quantity": _number(left)}
-    if order.priority != 1:
-        data["priority"] = order.priority
-    data |= {key: value for key, value in more.items() if value}
-    dates = {"due": order.due, "deadline": order.deadline}
-    return data | {
-        k: _moment(plant, ticks(time), now) for k, time in dates.items() if time is not None
+def _last_runs(plant: Plant, begun: Iterable[Run]) -> dict[tuple[str, int], _LastRun]:
+    last = {}
+    for given in plant.running:
+        start = None if given.since is None else ticks(given.since)
+        if start is None and running_since(plant, given) == 0:
+            start = 0  # it has more to go than its mode's time, so later that would not tell
+        mode, end = running_mode(plant, given), free_since(given)
+        last[given.unit, given.machine] = _LastRun(mode, start, end, given.loads)
+    for run in sorted(begun, key=lambda run: run.start):
+        last.pop((run.unit, run.machine), None)  # so they are listed in order of start
+        times = nearest_tick(run.start), nearest_tick(run.end)
+        last[run.unit, run.machine] = _LastRun(run.mode, *times, run.loads)
+    return {
+        machine: run._replace(loads=[load for load in run.loads if load.quantity >= LEAST])
+        for machine, run in last.items()
     }
 
 
-def _downtime(plant: Plant, down: Downtime, now: int) -> dict[str, Any]:
-    times = {"from": max(ticks(down.begin), now), "to": ticks(down.end)}
-    machines = {"machines": down.machines} if down.machines else {}
-    return {key: _moment(plant, tick, now) for key, tick in times.items()} | machines
+class _Tomorrow:
+    """Writes the parts of the new plant file."""
+
+    def __init__(self, plant: Plant, now: int) -> None:
+        self.plant, self.now, self.clock = plant, now, plant.clock
+        self.number = {order.id: i for i, order in enumerate(plant.orders)}
+        self.recipes = {order.id: plant.recipes[order.recipe] for order in plant.orders}
+
+    def orders(self, begun: Sequence[Run], under_way: list[_LastRun]) -> list[dict[str, Any]]:
+        plant = self.plant
+        window = window_from(plant, Plan.of_runs(plant, begun), self.now, NEVER)
+        waiting, clocks = _by_order(window.arrivals), _by_order(window.clocks)
+        left = defaultdict(float, {i: sum(amounts.values()) for i, amounts in waiting.items()})
+        # A run under way will itself bring its items on, and set their clocks going.
+        for run in under_way:
+            for load in run.loads:
+                i, steps = self.number[load.order], self.recipes[load.order]
+                if load.step == len(steps):
+                    left[i] += load.quantity
+                    continue
+                wait = ticks(steps[load.step].min_wait or Fraction(0))
+                waiting[i][load.step + 1, run.end + wait] -= load.quantity
+                for number, step in enumerate(steps, 1):
+                    if step.max_wait and step.max_wait.since == load.step:
+                        clocks[i][number, run.end + ticks(step.max_wait.time)] -= load.quantity
+        still_open = {plant.orders[i].id for i in left}
+        return [
+            self._order(plant.orders[i], left[i], _real(waiting[i]), _real(clocks[i]), still_open)
+            for i in sorted(left)
+        ]
+
+    def _order(
+        self, order: Order, left: float, parts: Amounts, clocks: Amounts, still_open: set[str]
+    ) -> dict[str, Any]:
+        there = max(self.now, ticks(order.release))
+        waiting = {step: amount for (step, tick), amount in parts.items() if tick == there}
+        step = min(waiting, default=order.step)
+        waiting.pop(step, None)  # the rest of an order's quantity waits at `step`
+        since = ticks(order.since) - self.now
+        more = {
+            "step": step != 1 and step,
+            "waiting": waiting,
+            "release": since > 0 and _duration(since),
+            "age": since < 0 and _duration(-since),
+            "after": [id_ for id_ in order.after or () if id_ in still_open],
+            "together": order.together,
+            "ready": [
+                {"step": step, "quantity": amount, "at": self._moment(tick)}
+                for (step, tick), amount in parts.items()
+                if tick > there
+            ],
+            "start_by": [
+                {"step": step, "quantity": amount, "by": self._moment(tick)}
+                for (step, tick), amount in clocks.items()
+            ],
+        }
+        data = {"id": order.id, "recipe": order.recipe, "quantity": _number(left)}
+        if order.priority != 1:
+            data["priority"] = order.priority
+        data |= {key: value for key, value in more.items() if value}
+        dates = {"due": order.due, "deadline": order.deadline}
+        return data | {
+            k: self._moment(ticks(time)) for k, time in dates.items() if time is not None
+        }
+
+    def running(self, name: str, machine: int, run: _LastRun) -> dict[str, Any]:
+        """`mode` and `since` are written only where a rule has a use for them."""
+        data: dict[str, Any] = {"unit": name, "machine": machine}
+        if run.end <= self.now:
+            idle = {"since": self._moment(run.end)} if run.end < self.now else {}
+            return data | {"until": 0, "mode": run.mode} | idle
+        data["until"] = _duration(run.end - self.now)
+        if run.mode:
+            unit = self.plant.units[name]
+            needs = unit.mode_specs[run.mode].needs.values()
+            has_choice = any(self.recipes[load.order][load.step - 1].any for load in run.loads)
+            if unit.changeovers or needs or has_choice:
+                data["mode"] = run.mode
+            if run.start is not None and any(need.time for need in needs):
+                data["since"] = self._moment(run.start)
+        return data | {"loads": [load.model_dump() for load in run.loads]}
+
+    def downtime(self, down: Downtime) -> dict[str, Any]:
+        times = {"from": max(ticks(down.begin), self.now), "to": ticks(down.end)}
+        machines = {"machines": down.machines} if down.machines else {}
+        return {key: self._moment(tick) for key, tick in times.items()} | machines
+
+    def _moment(self, tick: int) -> int | str:
+        return self.clock.text(tick) if self.clock else _duration(tick - self.now)
 
 
-def _moment(plant: Plant, tick: int, now: int) -> int | str:
-    return clock_time(plant, tick) or _duration(tick - now)
+def _by_order(portions: Iterable[Portion]) -> dict[int, Amounts]:
+    found: dict[int, Amounts] = defaultdict(lambda: defaultdict(float))
+    for tick, order, step, quantity in portions:
+        found[order][step, tick] += quantity
+    return found
+
+
+def _real(amounts: Amounts) -> Amounts:
+    return {key: _number(amount) for key, amount in sorted(amounts.items()) if amount >= LEAST}
 
 
 def _duration(tick: int) -> int | str:

@@ -16,7 +16,7 @@ MOST_WORK_LISTS = 250  # more tabs are of no use to anybody, and `Loads` has eve
 
 _LONGEST_TITLE = 31
 _CLOCKS = ["start_clock", "end_clock", "due_clock", "finish_clock"]
-_WIDTHS = {"unit": 18, "mode": 14, "order": 18} | dict.fromkeys(_CLOCKS, 18)
+_WIDTHS = {"unit": 18, "mode": 14, "order": 18, "cause": 50} | dict.fromkeys(_CLOCKS, 18)
 
 Row = Sequence[Any]
 
@@ -40,6 +40,14 @@ def as_workbook(schedule: Schedule) -> bytes:
             for row, order in zip(rows, schedule.lateness, strict=True):
                 row += [_wall_clock(order.due_clock), _wall_clock(order.finish_clock)]
         book.table("Lateness", columns, rows)
+    if still_open := [order for order in schedule.orders or () if not order.complete]:
+        columns = ["order", "finish", "not_before", "cause"]
+        rows = [[getattr(order, key) for key in columns] for order in still_open]
+        if any(order.finish_clock for order in still_open):
+            columns.append("finish_clock")
+            for row, found in zip(rows, still_open, strict=True):
+                row.append(_wall_clock(found.finish_clock))
+        book.table("Open orders", columns, rows)
     if schedule.periods:
         columns = ["period", "start", "end", "throughput"]
         rows = [[getattr(period, key) for key in columns] for period in schedule.periods]
@@ -60,8 +68,8 @@ def _summary(schedule: Schedule) -> Iterator[Row]:
     rule = schedule.best_rule
     compared: list[Schedule | BestRule] = [schedule, rule] if rule else [schedule]
     yield "figure", "this schedule", *([f"best rule: {rule.name}"] if rule else [])
-    for side in schedule.objectives:
-        yield f"{side} objective", *(each.objectives.get(side) for each in compared)
+    for key in schedule.objectives:
+        yield f"{key} objective", *(each.objectives.get(key) for each in compared)
     for key in Kpis.model_fields:
         values = [getattr(each.kpis, key) for each in compared]
         if any(value is not None for value in values):

@@ -9,7 +9,7 @@ from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, as_minutes, neares
 from plantc.plant.facility import Unit
 from plantc.plant.schema import Plant
 from plantc.plant.values import MOST_PERIODS
-from plantc.plant.work import running_mode
+from plantc.plant.work import free_since, running_mode
 from plantc.schedule.schema import Run
 from plantc.verifier.progress import slack
 from plantc.verifier.record import (
@@ -94,7 +94,13 @@ def changes(plant: Plant, runs: list[Run]) -> Iterator[tuple[Run, float, float]]
 
     The runs must be in order of start.
     """
-    last = {(r.unit, r.machine): (running_mode(plant, r), float(r.until)) for r in plant.running}
+    last = {
+        (given.unit, given.machine): (
+            running_mode(plant, given),
+            free_since(given) / TICKS_PER_MINUTE,
+        )
+        for given in plant.running
+    }
     for run in runs:
         if not ((unit := plant.units.get(run.unit)) and unit.changeovers):
             continue

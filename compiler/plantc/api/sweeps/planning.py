@@ -16,7 +16,7 @@ from plantc.loading.generating import Demand
 from plantc.loading.loader import dump, load
 from plantc.plant.schema import Plant
 from plantc.plant.values import read_count
-from plantc.report.comparison import Case, Outcome, main_side
+from plantc.report.comparison import Case, Outcome, main_objective
 
 MOST_CASES = 10_000
 
@@ -41,10 +41,7 @@ class Planned:
         return f"{readable or 'case'}-{hashlib.sha256(whole.encode()).hexdigest()[:8]}"
 
     def as_case(self, outcome: Outcome, folder: str = "") -> Case:
-        aim = None
-        if isinstance(self.plant, Plant):
-            side = main_side(self.plant)
-            aim = side, getattr(self.plant.objective, side)
+        aim = main_objective(self.plant) if isinstance(self.plant, Plant) else None
         return Case(**dict(outcome), values=self.values, seed=self.seed, folder=folder, aim=aim)
 
 

@@ -18,7 +18,7 @@ from plantc.files.bundle import MANIFEST, read_manifest
 from plantc.loading.loader import dump, load, restore
 from plantc.loading.writing import write_plant
 from plantc.plant.schema import Plant
-from plantc.report.comparison import Outcome
+from plantc.report.comparison import Outcome, main_objective
 from plantc.report.writing import without_pages
 from plantc.schedule.storage import SCHEDULE_CSV, SCHEDULE_JSON
 
@@ -103,7 +103,12 @@ def _work(task: Task, plant: Plant, folder: Path) -> tuple[dict[str, Any], list[
             threads = plant.solver.threads or task.threads
             schedule = solve(plant, folder, literal=task.literal, threads=threads)
         figures = schedule.model_dump(include={"status", "objective", "bound", "gap"})
-        figures |= {f"{side}_objective": value for side, value in schedule.objectives.items()}
+        figures |= {
+            f"{side}_objective": schedule.objectives[side] for side in plant.objective.sides
+        }
+        if plant.objective.in_order:
+            side, name = main_objective(plant)
+            figures[f"{side}_objective"] = schedule.objectives[name]
         figures |= schedule.kpis.model_dump()
     figures["seconds"] = round(time.perf_counter() - began, 4)
     if (folder / MANIFEST).is_file():

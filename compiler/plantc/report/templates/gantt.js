@@ -77,7 +77,7 @@ function follow(order, zoom = true) {
   byId("route").replaceChildren(order?.loads.length ? tableOf(ROUTE_COLUMNS, routeOf(order)) : "");
   if (order) {
     const runs = new Set(order.loads.map((load) => load.run)).size;
-    const state = order.complete ? `finishes ${timeText(order.finish)}` : `${number(order.done)} done`;
+    const state = `${order.complete ? "" : `${number(order.done)} done, `}${order.finish === null ? "" : "finishes "}${finishText(order)}`;
     const facts = [`${number(order.quantity)} of ${order.recipe}`, `${number(runs)} ${runs === 1 ? "run" : "runs"}`, state, latenessText(order)];
     byId("following").replaceChildren("Following ", element("b", {}, order.id), `: ${facts.filter(Boolean).join(", ")}.`);
   }

@@ -19,18 +19,18 @@ const ORDER_COLUMNS = [
   { name: "Quantity", key: (o) => o.quantity, cell: (o) => number(o.quantity) },
   { name: "Done", key: (o) => o.done / o.quantity, cell: (o) => (o.complete ? "all" : number(o.done)) },
   { name: "Released", key: (o) => o.since, cell: (o) => timeText(o.since) },
-  { name: "Finish", key: (o) => (o.complete ? o.finish : null), cell: (o) => (o.complete ? timeText(o.finish) : "open") },
+  { name: "Finish", key: (o) => o.finish, cell: finishText },
   { name: "Makespan", key: makespanOf, cell: (o) => (o.complete ? durationText(makespanOf(o)) : "") },
 ];
 if (hasDueTimes) {
-  const lateness = (o) => element("span", { className: o.lateness > 0 ? "late" : "" }, latenessText(o));
+  const lateness = (o) => element("span", { className: isLate(o) ? "late" : "" }, latenessText(o));
   ORDER_COLUMNS.push(
     { name: "Due", key: (o) => o.due, cell: (o) => (o.due === null ? "" : timeText(o.due)) },
-    { name: "Lateness", key: (o) => o.lateness, cell: lateness },
+    { name: "Lateness", key: (o) => o.lateness ?? (isLate(o) ? Number.MAX_VALUE : null), cell: lateness },
   );
 }
 
-const FILTERS = { all: () => true, open: (o) => !o.complete, complete: (o) => o.complete, late: (o) => o.lateness > 0 };
+const FILTERS = { all: () => true, open: (o) => !o.complete, complete: (o) => o.complete, late: isLate };
 const alphabet = new Intl.Collator("en", { numeric: true });
 // With due times, the latest orders come first.
 const listing = { column: hasDueTimes ? ORDER_COLUMNS.at(-1) : null, sign: -1, most: ORDERS_AT_FIRST };

@@ -1,8 +1,8 @@
 "use strict";
 // The schedule, unpacked from the lists that schedule_page.py writes.
 
-const orders = data.orders.map(([id, recipe, legend, quantity, done, complete, since, finish, due, lateness]) => (
-  { id, recipe, legend, quantity, done, complete, since, finish, due, lateness, loads: [] }
+const orders = data.orders.map(([id, recipe, legend, quantity, done, complete, since, finish, due, lateness, cause]) => (
+  { id, recipe, legend, quantity, done, complete, since, finish, due, lateness, cause, loads: [] }
 ));
 
 // A row of the Gantt chart each.
@@ -34,10 +34,18 @@ function routeOf(order) {
   return [...steps.values()];
 }
 
-function latenessText({ lateness, complete }) {
-  if (lateness === null) return "";
-  if (lateness > 0) return `${complete ? "" : "at least "}${durationText(lateness)} late`;
-  if (!complete) return "not yet late";
+/** An order that has a due time but no finish is late. */
+const isLate = ({ due, finish, lateness }) => due !== null && (finish === null || lateness > 0);
+
+/** The finish of an open order is a forecast. */
+function finishText({ finish, complete, cause }) {
+  if (finish === null) return `no finish: ${cause}`;
+  return complete ? timeText(finish) : `${timeText(finish)} (forecast)`;
+}
+
+function latenessText({ due, lateness }) {
+  if (lateness === null) return due === null ? "" : "late";
+  if (lateness > 0) return `${durationText(lateness)} late`;
   return lateness ? `${durationText(-lateness)} early` : "on time";
 }
 
