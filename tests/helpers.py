@@ -122,7 +122,7 @@ def loads_of(schedule):
 def matrix_of(data, literal=False, window=None):
     """The first model of a plant, or that of another window of it."""
     plant = plantc.load(data)
-    goal, events = best_in(plant.objective.sides[0]), plant.horizon.events
+    goal, events = best_in(plant.objective.names[0]), plant.horizon.events
     return build_model(plant, window or make_window(plant), goal, events, literal, 10**6).matrix
 
 

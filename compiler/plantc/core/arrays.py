@@ -23,3 +23,9 @@ def lowered(highest: Ints, where: Ints, values: Ints) -> Ints:
     lowest = highest.copy()
     np.minimum.at(lowest, where, values)
     return lowest
+
+
+def spanned(first: Ints, beyond: Ints) -> tuple[Ints, Ints]:
+    """Pairs of each position i and each number from `first[i]` up to, but not, `beyond[i]`."""
+    lengths = np.maximum(beyond - first, 0)
+    return np.repeat(np.arange(len(first)), lengths), np.repeat(first, lengths) + counting(lengths)

@@ -1,48 +1,56 @@
 """A goal's objective and limits, in either time model."""
 
 from collections.abc import Callable
+from functools import reduce
+from math import inf, isfinite
+from operator import add
 
 import pandas as pd
 
-from plantc.core.goal import margin
+from plantc.core.goal import margin, sense
 from plantc.model.algebra import Expression, Model, along
+from plantc.model.objectives import open_family
 from plantc.model.stages import Work
 
 
-def add_goal(
-    model: Model, work: Work, throughput: Expression, makespan: Callable[[], Expression]
-) -> None:
-    goal = work.goal
-    # Solvers disagree on how a file says "maximise", so every model minimises.
-    objective = throughput * -goal.throughput
-    if goal.least_throughput > 0:
-        least = goal.least_throughput - give(work, goal.least_throughput)
-        model.add_rows("least_throughput", (throughput, ">=", least))
-    if goal.needs_makespan:
-        cost = makespan()
-        objective = objective + cost * goal.makespan
-        most = goal.most_makespan + give(work, goal.most_makespan)
-        model.add_rows("most_makespan", (cost, "<=", most))
-    model.linopy.add_objective(objective)
+def add_goal(model: Model, work: Work, objective: Callable[[str], Expression]) -> None:
+    """`objective` gives one by its name, and adds the columns and rows that it needs."""
+    goal, parts = work.goal, []
+    sides = [sense(name) for name in goal.names]
+    for name in sorted(goal.names, key=sense):
+        value = objective(name)
+        # Solvers disagree on how a file says "maximise", so every model minimises.
+        parts.append(value * (sense(name) * goal.weights.get(name, 0)))
+        if not isfinite(limit := goal.limits.get(name, inf)):
+            continue
+        is_one_of_two = sorted(sides) == [-1, 1] or len(sides) == 1
+        if sense(name) > 0:
+            family = "most_makespan" if is_one_of_two else f"most_{name}"
+            model.add_rows(family, (value, "<=", limit + give(work, limit)))
+        elif limit > 0:
+            family = "least_throughput" if is_one_of_two else f"least_{name}"
+            model.add_rows(family, (value, ">=", limit - give(work, limit)))
+    model.linopy.add_objective(reduce(add, parts))
 
 
 def left_over(
     model: Model,
     work: Work,
+    name: str,
     stages: pd.Index,
     waiting: Callable[[], Expression],
     unfinished: Callable[[], Expression],
 ) -> Expression:
-    """The thesis's makespan objectives.
+    """One of the thesis's makespan objectives.
 
     For each stage, `waiting` waits at the end, and `unfinished` is then in a run.
     """
     left = waiting()
-    if work.plant.objective.makespan == "open_steps":
+    if name == "open_steps":
         left = left + unfinished()
-    if work.plant.objective.makespan != "waiting_quantity":
-        left = _any_left(model, work, stages, left)
-    return (left * along(stages, work.stages.penalty)).sum()
+    if name != "waiting_quantity":
+        left = _any_left(model, work, open_family(work.goal, name), stages, left)
+    return (left * along(stages, work.penalties())).sum()
 
 
 def give(work: Work, limit: float) -> float:
@@ -50,12 +58,14 @@ def give(work: Work, limit: float) -> float:
     return 1e-13 * abs(limit) if work.whole else margin(limit) / 10
 
 
-def _any_left(model: Model, work: Work, stages: pd.Index, left: Expression) -> Expression:
+def _any_left(
+    model: Model, work: Work, family: str, stages: pd.Index, left: Expression
+) -> Expression:
     """left <= supply * open, and in the thesis's model also open <= left"""
-    supply = along(stages, work.supply())
+    supply, ending = along(stages, work.supply()), family.removeprefix("open")
     where = None if work.literal else left.has_terms
-    is_open = model.add_columns("open", [stages], 1, whole=True, where=where).to_linexpr().fillna(0)
-    model.add_rows("opens", (left - is_open * supply, "<=", 0))
+    is_open = model.add_columns(family, [stages], 1, whole=True, where=where).to_linexpr().fillna(0)
+    model.add_rows(f"opens{ending}", (left - is_open * supply, "<=", 0))
     if work.literal and work.whole:
-        model.add_rows("closes", (is_open - left, "<=", 0))
+        model.add_rows(f"closes{ending}", (is_open - left, "<=", 0))
     return is_open

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from plantc.core.arrays import Ints
 from plantc.errors import NoScheduleError
 from plantc.files.matrix import Families, Matrix, join_families
+from plantc.rules.modelling import Terms
 
 Expression = linopy.LinearExpression
 Amounts = xr.DataArray | float
@@ -64,6 +65,9 @@ class Model:
         self._frames[name] = frame
         return pd.RangeIndex(len(frame), name=name)
 
+    def frame(self, dimension: str) -> pl.DataFrame:
+        return self._frames[dimension]
+
     def add_columns(
         self,
         family: str,
@@ -96,6 +100,24 @@ class Model:
         if kept.any():
             self._rows[family] = described.select("name", pl.col("^unit$"))
             self.linopy.add_constraints(left, sense, right.where(kept, 0), name=family, mask=kept)
+
+    def total(self, terms: list[Terms], slots: pd.Index) -> Expression:
+        """Along `slots`. All the terms are summed in one go, which is the costly part."""
+        parts = [
+            np.broadcast_arrays(columns, np.arange(len(columns)) if rows is None else rows, factor)
+            for columns, rows, factor in terms
+        ]
+        columns, rows, factor = map(np.concatenate, zip(*parts, strict=True))
+        if not (kept := (rows >= 0) & (factor != 0)).any():
+            return Expression(along(slots, np.zeros(len(slots))), self.linopy)
+        return summed(self.listed(columns[kept], factor[kept]), rows[kept], slots)
+
+    def listed(self, columns: Ints, factor: ArrayLike) -> Expression:
+        """Each of the columns with these numbers, times its factor."""
+        dimensions = ("pair", "_term")
+        factors = np.broadcast_to(np.asarray(factor, dtype=float), len(columns))
+        data = {"coeffs": (dimensions, factors[:, None]), "vars": (dimensions, columns[:, None])}
+        return Expression(xr.Dataset(data, {"pair": pd.RangeIndex(len(columns))}), self.linopy)
 
     def _describe(
         self, family: str, named: list[str], laid: list[str] | None = None

@@ -5,16 +5,14 @@ from dataclasses import dataclass
 from importlib import import_module
 
 from plantc.core.goal import Goal
+from plantc.core.plan import Plan
 from plantc.core.window import Window
 from plantc.files.matrix import Matrix, empty_matrix
 from plantc.model.discrete.layout import make_layout
-from plantc.model.discrete.points import even_grids, listed_grids
-from plantc.model.grids import spacings
+from plantc.model.discrete.points import are_even, even_grids, listed_grids
 from plantc.model.limits import check_continuous_size, check_discrete_size
 from plantc.model.stages import make_work
-from plantc.plant.calendar import shifts_by_unit
 from plantc.plant.schema import Plant
-from plantc.plant.work import Plan
 
 
 @dataclass(frozen=True)
@@ -36,10 +34,12 @@ def build_model(
     literal: bool,
     max_columns: int,
     around: Plan | None = None,
+    exact: int = 0,
 ) -> Built:
     """The continuous-time model with `events` instants, or without them the discrete one.
 
-    An adaptive grid takes its points from the plan `around`.
+    An adaptive grid takes its points from the plan `around`. With `exact`, it has that plan's
+    starts and a point every so many ticks.
     """
     work = make_work(plant, window, goal, literal)
     pools = [pool.orders for pool in work.pools]
@@ -49,9 +49,9 @@ def build_model(
         check_continuous_size(work, events, max_columns)
     else:
         # Even grids are sized first, by arithmetic, as listing their points takes memory.
-        check_discrete_size(layout := make_layout(work, even_grids(plant, window)), max_columns)
-        if not all(spacings(plant)) or (shifts_by_unit(plant) and not literal):
-            layout = make_layout(work, listed_grids(plant, window, around or [], literal))
+        check_discrete_size(layout := make_layout(work, even_grids(work, exact)), max_columns)
+        if not are_even(work):
+            layout = make_layout(work, listed_grids(work, around, exact))
             check_discrete_size(layout, max_columns)
 
     # Importing linopy takes longer than most models take to build, so it waits until here.
@@ -64,7 +64,7 @@ def build_model(
         if events:
             (thesis if literal else compact).formulate(model, work, events)
         else:
-            discrete.formulate(model, layout)
+            discrete.formulate(model, layout, around)
         matrix = model.matrix()
     if len(matrix.cost) > 1_000_000:
         del model

@@ -1,15 +1,24 @@
-"""Each unit's time points, from the window's start to its end.
+"""Time points, from the window's start to its end.
 
-Units are numbered in the plant's order, and points from 0.
+Each unit has a grid, numbered in the plant's order. A step with several units has a further grid,
+with the points of them all. Points are numbered from 0.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import gcd
 
 import numpy as np
 
 from plantc.core.arrays import Ints
+from plantc.core.hours import Hours
+from plantc.core.instance import Instance
 from plantc.core.window import Window, time_step
+from plantc.model.objectives import LEFT_OVER
+from plantc.model.rule_rows import crews
+from plantc.plant.calendar import downtimes
+from plantc.plant.durations import ticks
+from plantc.plant.objective import BY_FINISH
 from plantc.plant.schema import Plant
 
 
@@ -60,15 +69,54 @@ class ListedGrids:
 Grids = EvenGrids | ListedGrids
 
 
-def spacings(plant: Plant) -> list[int]:
-    """For each unit, the spacing of the grid that holds its runs. It is 0 if that is adaptive."""
-    return [
-        0 if plant.objective.preset else unit.spacing(unit.grid or plant.horizon.grid)
-        for unit in plant.units.values()
-    ]
-
-
 def shared_spacing(plant: Plant, window: Window, events: int) -> int:
     """That of one grid for all units, with at most `events` points."""
     step = time_step(plant, window)
     return -((window.start - window.end) // (step * max(1, events - 1))) * step
+
+
+def exact_spacing(plant: Plant, window: Window) -> int:
+    """A spacing on which the model's optimum is that for any start times, or 0 if none is.
+
+    It divides every time that matters. So a plan stays valid, and gets no worse, if each of its
+    runs is moved back to a point.
+    """
+    instance, hours = Instance.of(plant), Hours(plant)
+    steps, modes = instance.steps, instance.modes
+    recipes = instance.orders.recipe[[arrival.order for arrival in window.arrivals]]
+    is_used = np.isin(np.arange(len(steps.count)), recipes).repeat(steps.count)
+    used = np.unique(steps.place_mode[is_used.repeat(steps.places)])
+    limits = steps.max_wait[is_used & (steps.since >= 0)].tolist()
+    units = np.unique(modes.unit[used]).tolist()
+    # An end that is moved back to a shift's beginning leaps to the end of the shift before.
+    if (limits and {*units} & {*hours.pausing}) or (
+        not instance.is_whole and modes.time_per_item[used].any()
+    ):
+        return 0
+
+    lengths = [*modes.time_per_item[used].tolist(), *steps.min_wait[is_used].tolist(), *limits]
+    moments = [*window.finishing.values()] if instance.orders.after else []
+    moments += [clock.tick for clock in window.clocks if clock.tick > window.start]
+    specs = [plant.units[unit].mode_specs[mode] for unit, mode in (modes.names[i] for i in used)]
+    lengths += [ticks(need.time) for spec in specs for need in spec.needs.values() if need.time]
+    longest = np.array([max((spec.run_ticks(spec.capacity) for spec in specs), default=0)])
+    ends = [hours.end_of(unit, np.array([window.end]), longest)[0] for unit in units]
+    last, edges = int(max(ends, default=window.end)), []
+    for number, unit in enumerate(plant.units.values()):
+        if number in units:
+            edges += hours.edges(number, window.start, last).tolist()
+            edges += [edge for down in downtimes(unit) for edge in down[:2]]
+            if gaps := [ticks(entry.time) for entry in unit.changeovers or ()]:
+                lengths += gaps
+                set_up = [run.until for run in window.busy if run.unit == number]
+                moments += [until for until in set_up if until + max(gaps) > window.start]
+    for crew in {name for spec in specs for name in spec.needs}:
+        edges += crews.left_of(plant, window, hours, crew, last)[0].tolist()
+    moments += [edge for edge in edges if window.start < edge <= last]
+    spacing = gcd(time_step(plant, window), *lengths, *(tick - window.start for tick in moments))
+
+    # These tell what happens at the window's end from what happens just after it.
+    names = plant.objective.names
+    if any(name in LEFT_OVER or (limits and name not in BY_FINISH) for name in names):
+        return 0 if spacing % 2 or (limits and "early" in names) else spacing // 2
+    return spacing

@@ -1,24 +1,33 @@
-"""Refusing a model that is too large, from arithmetic alone, before any memory is taken."""
+"""A model's size, from arithmetic alone. Too large a one is refused before it takes memory."""
 
 from fractions import Fraction
 
 import numpy as np
 
-from plantc.core.arrays import Floats
+from plantc.core.arrays import Floats, Ints
+from plantc.core.goal import Goal
+from plantc.core.plan import Plan
+from plantc.core.window import Window
 from plantc.errors import InputError
-from plantc.model.discrete.layout import Layout
+from plantc.model.discrete.layout import Layout, make_layout
+from plantc.model.discrete.points import are_even, even_grids, listed_grids
 from plantc.model.grids import EvenGrids
-from plantc.model.stages import Work
+from plantc.model.loads import LoadRanges
+from plantc.model.stages import Work, make_work
 from plantc.plant.durations import TICKS_PER_MINUTE, format_duration
+from plantc.plant.objective import BY_FINISH
+from plantc.plant.schema import Plant
+from plantc.plant.work import NEVER
 
 # A long run on a fine grid fills many rows with few columns, so non-zeros need a limit too.
 _NONZEROS_A_COLUMN = 4
 _LEAST_NONZERO_LIMIT = 200_000_000
+_MOST_POINTS_TO_LIST = 2_000_000
 
 
 def check_continuous_size(work: Work, events: int, max_columns: int) -> None:
     """These models are laid out in full before unreachable slots go, so the full size counts."""
-    stages = np.bincount(work.modes.unit[work.stages.mode], minlength=len(work.machines))
+    stages = np.bincount(work.modes.unit[work.stage_mode], minlength=len(work.machines))
     modes = np.bincount(work.modes.unit)
     if work.literal:
         sizes = events * (stages + work.machines * (7.0 * stages + modes + 8))
@@ -42,20 +51,71 @@ def check_discrete_size(layout: Layout, max_columns: int) -> None:
         raise _too_large(layout, nonzeros, "about ", "non-zeros", max_nonzeros)
 
 
-def _sizes_by_unit(layout: Layout) -> tuple[Floats, Floats]:
-    # In floats, because an absurd grid would overflow whole numbers.
-    def by_unit(unit: np.ndarray, size: np.ndarray) -> Floats:
-        return np.bincount(unit, size, minlength=len(layout.work.plant.units)).astype(float)
+def about_so_many_columns(
+    plant: Plant, window: Window, goal: Goal, around: Plan | None = None, exact: int = 0
+) -> int:
+    """Of the reduced discrete model, without building it."""
+    if not window.has_work:
+        return 1
+    work = make_work(plant, window, goal, literal=False)
+    layout = make_layout(work, even_grids(work, exact))
+    if not are_even(work) and layout.grids.count.sum(dtype=float) < _MOST_POINTS_TO_LIST:
+        layout = make_layout(work, listed_grids(work, around, exact))
+    return int(_sizes_by_unit(layout)[0].sum() + _finish_columns(layout))
 
-    stages, modes = layout.stage_slots, layout.mode_slots
-    stage_slots = by_unit(stages.owner_unit, stages.lengths)
-    points = modes.lengths.astype(float)
-    span = np.minimum(
-        np.ceil(layout.work.modes.duration / layout.grids.spacing[modes.owner_unit]), points
-    )
+
+def _finish_columns(layout: Layout) -> float:
+    """An order has two for each time at which it can finish."""
+    work, names = layout.work, layout.work.goal.names
+    if not any(name in BY_FINISH for name in names):
+        return 0
+    stage, mode = work.places
+    exits = layout.place_slots.lengths * _bands(layout)[mode] * work.stages.is_last[stage] + 2
+    if "flow_time" in names:
+        return float(2 * exits.sum())
+    has_due = work.instance.orders.due[work.stages.order[stage]] != NEVER
+    return float(exits.sum() if "last_finish" in names else exits[has_due].sum())
+
+
+def _bands(layout: Layout) -> Floats:
+    """For each mode, about how many run slots it has at a point."""
+    work, modes = layout.work, layout.work.modes
+    bands = np.ones(len(modes.unit))
+    ranges, (stage, mode) = LoadRanges(work), work.places
+    is_by_finish = any(name in BY_FINISH for name in work.goal.names)
+    for each in np.flatnonzero(modes.time_per_item).tolist():
+        spread = ranges.most[each] - ranges.least[each]
+        bands[each] += spread * modes.time_per_item[each] / layout.grids.spacing[modes.unit[each]]
+        if is_by_finish and work.stages.is_last[stage[mode == each]].any():
+            bands[each] += len(ranges.notch_tops(each))
+        if work.whole:
+            bands[each] = min(bands[each], spread + 1)
+    return bands
+
+
+def _sizes_by_unit(layout: Layout) -> tuple[Floats, Floats]:
+    """Exact in columns, if the plant has only the rules that need none of their own."""
+    work, modes, steps = layout.work, layout.work.modes, layout.work.instance.steps
+
+    # In floats, because an absurd grid would overflow whole numbers.
+    def by_unit(mode: Ints, size: Floats) -> Floats:
+        return np.bincount(modes.unit[mode], size, minlength=len(work.machines)).astype(float)
+
+    (stage, mode), bands, each = work.places, _bands(layout), np.arange(len(modes.unit))
+    seats = (work.stages.together[stage] > 0) * work.machines[modes.unit[mode]].clip(max=10)
+    starts = by_unit(mode, layout.place_slots.lengths * bands[mode] * (1 + seats))
+    is_limited = steps.since[work.stages.number] >= 0
+    waits = by_unit(work.stage_mode, layout.stage_slots.lengths * (1.0 + is_limited))
+    points = layout.mode_slots.lengths.astype(float)
+    span = np.minimum(np.ceil(modes.time / layout.grids.spacing[modes.unit]), points)
     holding = span * points - span * (span - 1) / 2
-    columns = 2 * stage_slots + by_unit(modes.owner_unit, points)
-    return columns, 5 * stage_slots + by_unit(modes.owner_unit, points + holding)
+    families = [
+        len({spec.family for spec in unit.mode_specs.values()}) * bool(unit.changeovers)
+        for unit in work.plant.units.values()
+    ]
+    changes = layout.unit_slots.lengths * np.multiply(families, np.add(families, 2.0))
+    columns = starts + waits + changes + by_unit(each, points * bands)
+    return columns, 3 * starts + 2 * (waits + changes) + by_unit(each, (points + holding) * bands)
 
 
 def _too_large(layout: Layout, sizes: Floats, about: str, what: str, limit: int) -> InputError:

@@ -1,49 +1,28 @@
 """A window's work as flat arrays, for both time models. A *stage* is one step of one pool."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from plantc.core.arrays import Floats, Ints, counting
+from plantc.core.arrays import Floats, Ints, counting, spanned
 from plantc.core.goal import Goal
+from plantc.core.hours import Hours
+from plantc.core.instance import Instance, Modes
 from plantc.core.window import Window
+from plantc.core.worth import step_weights
 from plantc.files.names import label
-from plantc.model.objectives import step_weights, time_left
-from plantc.model.pools import Pool, make_pools
-from plantc.plant.durations import TICKS_PER_MINUTE, ticks
+from plantc.model.objectives import LEFT_OVER
+from plantc.model.pools import Pool, make_pools, stays_together
+from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.schema import Plant
-
-
-@dataclass(frozen=True)
-class Modes:
-    """Every mode of every unit. Units are numbered in the plant's order."""
-
-    names: list[tuple[str, str]]
-    unit: Ints
-    duration: Ints
-    min_load: Floats
-    capacity: Floats
-
-
-@dataclass(frozen=True)
-class Stages:
-    """Each pool's steps, in order, one pool after another."""
-
-    pool: Ints
-    step: Ints
-    mode: Ints
-    is_last: NDArray[np.bool_]
-    weight: Floats  # what an item earns here towards throughput, priority included
-    penalty: Floats  # what being left here adds to the thesis's makespan objectives
-    time_left: Ints  # of this step and all that follow
+from plantc.rules.modelling import Stages
 
 
 @dataclass(frozen=True)
 class Arrivals:
-    """Those that come by the window's end."""
-
     stage: Ints
     tick: Ints
     quantity: Floats
@@ -56,30 +35,76 @@ class Work:
     goal: Goal
     literal: bool
     pools: list[Pool]
-    modes: Modes
     stages: Stages
-    arrivals: Arrivals
+    arrivals: Arrivals  # those that come by the window's end
+    late_arrivals: Arrivals
+
+    @property
+    def instance(self) -> Instance:
+        return Instance.of(self.plant)
+
+    @property
+    def modes(self) -> Modes:
+        return self.instance.modes
+
+    @cached_property
+    def hours(self) -> Hours:
+        return Hours(self.plant)
 
     @property
     def whole(self) -> bool:
-        return self.plant.quantities == "integer"
+        return self.instance.is_whole
 
     @property
     def machines(self) -> Floats:
-        return np.array([unit.machines for unit in self.plant.units.values()], dtype=float)
+        return np.array(self.instance.machines, dtype=float)
 
-    def busy(self) -> tuple[Ints, Ints, Ints]:
-        """The unit, the number and the end of the machines that earlier runs hold."""
-        number = {name: i for i, name in enumerate(self.plant.units)}
-        busy = [(number[unit], machines, until) for unit, machines, until in self.window.busy]
-        unit, machines, until = np.array(busy, dtype=np.int64).reshape(-1, 3).T
-        return unit, machines, until
+    @property
+    def counts_left_over(self) -> bool:
+        return any(name in LEFT_OVER for name in self.goal.names)
+
+    @cached_property
+    def places(self) -> tuple[Ints, Ints]:
+        """Pairs of a stage and a mode that can do it."""
+        steps, number = self.instance.steps, self.stages.number
+        first = steps.first_place[number]
+        stage, place = spanned(first, first + steps.places[number])
+        return stage, steps.place_mode[place]
+
+    @cached_property
+    def stage_mode(self) -> Ints:
+        """Each stage's first mode, which is its only one unless its step has `any`."""
+        steps = self.instance.steps
+        return steps.place_mode[steps.first_place[self.stages.number]]
+
+    @cached_property
+    def pool_order(self) -> Ints:
+        """The first order of each pool, which is like all the others."""
+        return self.stages.order[self.stages.step == 1]
+
+    def weights(self, objective: str) -> Floats:
+        """What an item earns at each stage towards a throughput objective."""
+        priority = self.instance.orders.priority[self.stages.order]
+        return priority * step_weights(self.instance, objective)[self.stages.number]
+
+    def penalties(self) -> Floats:
+        """What being left at each stage adds to the thesis's makespan objectives."""
+        orders, order = self.instance.orders, self.stages.order
+        age = np.maximum(0, self.window.start - orders.since[order]) / TICKS_PER_MINUTE
+        left = self.instance.steps.time_left[self.stages.number] / TICKS_PER_MINUTE
+        return np.multiply(orders.priority[order], age + left)
+
+    def busy(self) -> tuple[Ints, Ints]:
+        """For each machine that earlier runs hold, its unit and when it is free."""
+        runs = sorted(self.window.busy, key=lambda run: run.until)
+        held = {(run.unit, run.machine): run.until for run in runs}
+        kept = [(unit, until) for (unit, _), until in held.items() if until > self.window.start]
+        unit, until = np.array(sorted(kept), dtype=np.int64).reshape(-1, 2).T
+        return unit, until
 
     def supply(self) -> Floats:
-        """For each stage, all that enters at it or before it."""
-        entering = np.bincount(self.arrivals.stage, self.arrivals.quantity, len(self.stages.step))
-        frame = pl.DataFrame({"pool": self.stages.pool, "entering": entering.astype(float)})
-        return frame.select(pl.col("entering").cum_sum().over("pool")).to_series().to_numpy()
+        """For each stage, all that enters at it or before it by the window's end."""
+        return _entered(self.stages.pool, self.arrivals)
 
     # These frames have each owner's part of a name, and what the index says of its columns.
 
@@ -95,10 +120,13 @@ class Work:
             mode=pl.Series(names, dtype=pl.Enum(list(dict.fromkeys(names)))),
         )
 
+    def pool_frame(self) -> pl.DataFrame:
+        labels = pl.DataFrame({"label": [pool.label for pool in self.pools]}, {"label": pl.String})
+        return labels.with_columns(pool=pl.int_range(len(labels), dtype=pl.Int32))
+
     def stage_frame(self) -> pl.DataFrame:
-        stages = self.stages
-        pools = pl.Series([pool.label for pool in self.pools], dtype=pl.String)
-        return self.mode_frame()[stages.mode].with_columns(
+        stages, pools = self.stages, self.pool_frame()["label"]
+        return self.mode_frame()[self.stage_mode].with_columns(
             label=pools.gather(stages.pool) + "," + pl.Series(stages.step).cast(pl.String),
             pool=stages.pool.astype(np.int32),
             step=stages.step.astype(np.int32),
@@ -106,59 +134,49 @@ class Work:
 
 
 def make_work(plant: Plant, window: Window, goal: Goal, literal: bool) -> Work:
-    pools = make_pools(plant, window, goal, literal)
-    modes = _make_modes(plant)
-    stages = _make_stages(plant, pools, modes)
-    return Work(
-        plant, window, goal, literal, pools, modes, stages, _make_arrivals(window, pools, stages)
-    )
+    return _work(plant, window, goal, literal, make_pools(plant, window, goal, literal))
 
 
-def _make_modes(plant: Plant) -> Modes:
-    units = plant.units.values()
-    limits = np.array([both for unit in units for both in unit.mode_limits.values()], dtype=float)
-    return Modes(
-        min_load=limits[:, 0],
-        capacity=limits[:, 1],
-        names=[(name, mode) for name, unit in plant.units.items() for mode in unit.mode_times],
-        unit=np.repeat(np.arange(len(units)), [len(unit.mode_times) for unit in units]),
-        duration=np.array([ticks(time) for unit in units for time in unit.mode_times.values()]),
-    )
+def work_of(plant: Plant, window: Window, goal: Goal, pools: Sequence[tuple[int, ...]]) -> Work:
+    """With pools that are given, and have no names."""
+    return _work(plant, window, goal, False, [Pool("", tuple(orders)) for orders in pools])
 
 
-def _make_stages(plant: Plant, pools: list[Pool], modes: Modes) -> Stages:
-    # Steps are looked up once a recipe, then copied to its pools by index.
-    number = {name: i for i, name in enumerate(modes.names)}
-    begins: dict[str, int] = {}
-    mode: list[int] = []
-    weight: list[float] = []
-    left: list[int] = []
-    for recipe, steps in plant.recipes.items():
-        begins[recipe] = len(mode)
-        mode += [number[step.unit, step.mode] for step in steps]
-        weight += list(step_weights(plant, recipe))
-        left += list(time_left(plant, recipe))
-    lengths = np.array([len(plant.recipes[pool.recipe]) for pool in pools], dtype=np.int64)
-    pool = np.repeat(np.arange(len(pools)), lengths)
-    step = counting(lengths) + 1
-    source = np.array([begins[p.recipe] for p in pools], dtype=np.int64)[pool] + step - 1
-    priority = np.array([p.priority for p in pools], dtype=float)[pool]
-    age = np.array([p.age for p in pools], dtype=float)[pool]
-    return Stages(
+def _work(plant: Plant, window: Window, goal: Goal, literal: bool, pools: list[Pool]) -> Work:
+    instance = Instance.of(plant)
+    order = np.array([pool.orders[0] for pool in pools], dtype=np.int64)
+    size = np.array([len(pool.orders) for pool in pools], dtype=np.int64)
+    lengths = instance.orders.steps[order]
+    pool, step = np.repeat(np.arange(len(pools)), lengths), counting(lengths) + 1
+    first = np.full(len(plant.orders), -1)
+    first[[i for each in pools for i in each.orders]] = (lengths.cumsum() - lengths).repeat(size)
+
+    table = np.array([arrival[:3] for arrival in window.arrivals], dtype=np.int64).reshape(-1, 3)
+    tick, stage = table[:, 0], first[table[:, 1]] + table[:, 2] - 1
+    amount = np.array([arrival.quantity for arrival in window.arrivals], dtype=float)
+    quantity = _entered(pool, Arrivals(stage, tick, amount))
+
+    number, is_last = instance.step_of(order[pool], step), step == lengths[pool]
+    is_together = np.array([stays_together(plant, i) for i in order.tolist()], dtype=bool)
+    stages = Stages(
         pool=pool,
         step=step,
-        mode=np.array(mode, dtype=np.int64)[source],
-        is_last=step == lengths[pool],
-        weight=priority * np.array(weight)[source],
-        penalty=priority * (age + np.array(left)[source] / TICKS_PER_MINUTE),
-        time_left=np.array(left, dtype=np.int64)[source],
+        number=number,
+        order=order[pool],
+        is_last=is_last,
+        wait_after=instance.steps.min_wait[number + ~is_last] * ~is_last,
+        quantity=quantity,
+        together=np.round(quantity * (is_together / size)[pool], 9),
+        first=first,
     )
+    in_time, late = (
+        Arrivals(stage[kept], tick[kept], amount[kept])
+        for kept in (tick <= window.end, tick > window.end)
+    )
+    return Work(plant, window, goal, literal, pools, stages, in_time, late)
 
 
-def _make_arrivals(window: Window, pools: list[Pool], stages: Stages) -> Arrivals:
-    pool_of = {order: i for i, pool in enumerate(pools) for order in pool.orders}
-    due = [arrival for arrival in window.arrivals if arrival.tick <= window.end]
-    whole = np.array([(pool_of[a.order], a.step, a.tick) for a in due], dtype=np.int64)
-    pool, step, tick = whole.reshape(-1, 3).T
-    stage = np.searchsorted(stages.pool, pool) + step - 1
-    return Arrivals(stage, tick, np.array([a.quantity for a in due], dtype=float))
+def _entered(pool: Ints, arrivals: Arrivals) -> Floats:
+    entering = np.bincount(arrivals.stage, arrivals.quantity, len(pool))
+    frame = pl.DataFrame({"pool": pool, "entering": entering.astype(float)})
+    return frame.select(pl.col("entering").cum_sum().over("pool")).to_series().to_numpy()

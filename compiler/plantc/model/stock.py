@@ -1,69 +1,89 @@
 """The items that wait at each step, or are on their way to it, as a plan is made."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Mapping
 from heapq import heappop, heappush
+from itertools import count
 from typing import Any
 
+from plantc.core.instance import Instance
 from plantc.core.window import Window
+from plantc.model.packing import Load
 from plantc.plant.amounts import DUST, LEAST
-from plantc.plant.schema import Plant
-from plantc.plant.work import Plan, Portion, step_ticks
+
+Queue = tuple[int, int]  # a pool and a step
 
 
 class Stock:
     """Queues of items. Take from them in time order.
 
-    `queue` and `rank` say, from an order and a step, which queue its items join and where.
+    Orders queue by `rank`. Where a waiting limit is running, the first to come is the first served.
     """
 
     def __init__(
         self,
-        plant: Plant,
+        instance: Instance,
         window: Window,
-        queue: Callable[[int, int], Hashable],
-        rank: Callable[[int, int], Any],
+        pool_of: Mapping[int, int],
+        rank: Callable[[int], Any],
     ) -> None:
-        self._orders, self._step_ticks = plant.orders, step_ticks(plant)
-        self._queue, self._rank = queue, rank
-        self._coming: dict[Hashable, list[Portion]] = defaultdict(list)
-        self._waiting: dict[Hashable, list[tuple[Any, int, int]]] = defaultdict(list)
-        self._amount: dict[tuple[int, int], float] = {}
+        self._pool_of, self._rank, self._turns = pool_of, rank, count()
+        self._first_step = instance.orders.first_step.tolist()
+        self._steps, self._min_wait = (
+            instance.orders.steps.tolist(),
+            instance.steps.min_wait.tolist(),
+        )
+        self._on_the_clock = {
+            step
+            for limited, since in enumerate(instance.steps.since.tolist())
+            for step in range(since + 1 if since >= 0 else limited + 1, limited + 1)
+        }
+        self._coming: dict[Queue, list[tuple[int, int, int, float]]] = defaultdict(list)
+        self._waiting: dict[Queue, list[tuple[Any, int]]] = defaultdict(list)
+        self._amounts: dict[Queue, dict[tuple[Any, int], float]] = defaultdict(dict)
         for arrival in window.arrivals:
-            heappush(self._coming[queue(arrival.order, arrival.step)], arrival)
+            self._bring(*arrival)
 
-    def head(self, queue: Hashable, tick: int) -> tuple[Any, float] | None:
-        """The rank and amount of what is first in the queue at `tick`."""
-        coming, waiting = self._coming[queue], self._waiting[queue]
-        while coming and coming[0].tick <= tick:
-            _, order, step, quantity = heappop(coming)
-            if (order, step) not in self._amount:
-                heappush(waiting, (self._rank(order, step), order, step))
-            self._amount[order, step] = self._amount.get((order, step), 0) + quantity
-        return (waiting[0][0], self._amount[waiting[0][1:]]) if waiting else None
-
-    def amount(self, queue: Hashable, tick: int) -> float:
+    def amount(self, queue: Queue, tick: int) -> float:
         """All that is in the queue at `tick`."""
-        self.head(queue, tick)
-        return sum(self._amount[entry[1:]] for entry in self._waiting[queue])
+        self._let_in(queue, tick)
+        return sum(self._amounts[queue].values())
 
-    def take(self, queue: Hashable, tick: int, wanted: float, stretch: float = 0) -> Plan:
-        """Start up to `wanted` from the head of the queue, and send them on to their next step.
+    def take(self, queue: Queue, tick: int, wanted: float, stretch: float = 0) -> list[Load]:
+        """Up to `wanted`, from the head of the queue.
 
         Up to `stretch` more is taken if that leaves nothing of the last order behind.
         """
-        started = []
-        while wanted >= LEAST - DUST and (head := self.head(queue, tick)):
-            _, order, step = self._waiting[queue][0]
-            quantity = head[1] if head[1] <= wanted + stretch + DUST else wanted
+        self._let_in(queue, tick)
+        waiting, amounts, taken = self._waiting[queue], self._amounts[queue], []
+        while wanted >= LEAST - DUST and waiting:
+            there = amounts[head := waiting[0]]
+            quantity = there if there <= wanted + stretch + DUST else wanted
             wanted -= quantity
-            self._amount[order, step] -= quantity
-            if not self._amount[order, step]:
-                heappop(self._waiting[queue])
-                del self._amount[order, step]
-            started.append(Portion(tick, order, step, quantity))
-            times = self._step_ticks[self._orders[order].recipe]
-            if step < len(times):
-                arrival = Portion(tick + times[step - 1], order, step + 1, quantity)
-                heappush(self._coming[self._queue(order, step + 1)], arrival)
-        return started
+            amounts[head] -= quantity
+            if not amounts[head]:
+                del amounts[heappop(waiting)]
+            taken.append((head[1], queue[1], quantity))
+        return taken
+
+    def send_on(self, end: int, loads: list[Load]) -> None:
+        """To their next steps, from a run that ends then."""
+        for order, step, quantity in loads:
+            if step < self._steps[order]:
+                wait = self._min_wait[self._first_step[order] + step]
+                self._bring(end + wait, order, step + 1, quantity)
+
+    def _bring(self, tick: int, order: int, step: int, quantity: float) -> None:
+        heappush(
+            self._coming[self._pool_of[order], step], (tick, next(self._turns), order, quantity)
+        )
+
+    def _let_in(self, queue: Queue, now: int) -> None:
+        coming, amounts = self._coming[queue], self._amounts[queue]
+        while coming and coming[0][0] <= now:
+            tick, turn, order, quantity = heappop(coming)
+            is_timed = self._first_step[order] + queue[1] - 1 in self._on_the_clock
+            entry = (tick, turn) if is_timed else self._rank(order), order
+            if entry not in amounts:
+                heappush(self._waiting[queue], entry)
+            amounts[entry] = amounts.get(entry, 0) + quantity

@@ -26,6 +26,7 @@ from plantc.model.continuous.instants import (
 )
 from plantc.model.stages import Work
 from plantc.plant.durations import TICKS_PER_MINUTE
+from plantc.plant.objective import MAXIMISED
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def flow(m: Parts) -> Rows:
 
 def load(m: Parts) -> Rows:
     """the starts of all steps that need this unit and mode - capacity * runs <= 0"""
-    items = summed(m.start, m.work.stages.mode, m.modes, over="stage")
+    items = summed(m.start, m.work.stage_mode, m.modes, over="stage")
     return items - m.runs * m.capacity, "<=", 0
 
 
@@ -82,10 +83,10 @@ def busy(m: Parts) -> Rows:
     spanning = (now.rename(instant="begun") <= now) & (m.until > now)
     running = (m.runs.rename(instant="begun") * spanning.astype(float)).sum(["begun", "until"])
     left = summed(running, m.work.modes.unit, m.units, over="mode")
-    unit, machines, until = m.work.busy()
+    unit, until = m.work.busy()
     if len(unit):
         slots = pd.RangeIndex(len(unit), name="earlier")
-        held = (1 - m.instants.has_passed(until, slots)) * along(slots, machines.astype(float))
+        held = 1 - m.instants.has_passed(until, slots)
         left = left + summed(held, unit, m.units, over="earlier")
     return left, "<=", along(m.units, m.work.machines)
 
@@ -148,26 +149,28 @@ MAKESPAN_RULES: list[Callable[[Parts], Rows]] = [outlast, late]
 
 def formulate(model: Model, work: Work, events: int) -> None:
     m = _add_columns(model, work, events)
-    for rule in RULES + MAKESPAN_RULES * work.goal.needs_makespan:
+    for rule in RULES + MAKESPAN_RULES * work.counts_left_over:
         model.add_rows(rule.__name__, rule(m))
-    add_goal(
-        model,
-        work,
-        throughput=(m.start * along(m.stages, work.stages.weight)).sum(),
-        makespan=lambda: left_over(
+
+    def objective(name: str) -> Expression:
+        if name in MAXIMISED:
+            return (m.start * along(m.stages, work.weights(name))).sum()
+        return left_over(
             model,
             work,
+            name,
             m.stages,
             waiting=lambda: m.wait.isel(instant=m.last, drop=True),
             unfinished=lambda: m.start.isel(until=m.last + 1, drop=True).sum("instant"),
-        ),
-    )
+        )
+
+    add_goal(model, work, objective)
 
 
 def _add_columns(model: Model, work: Work, events: int) -> Parts:
     # Only the times of this window's steps: no others need be multiples of the instants' step.
-    ticks = np.unique(work.modes.duration[work.stages.mode])
-    mode_duration = np.searchsorted(ticks, work.modes.duration).clip(max=len(ticks) - 1)
+    ticks = np.unique(work.modes.time[work.stage_mode])
+    mode_duration = np.searchsorted(ticks, work.modes.time).clip(max=len(ticks) - 1)
     stages = model.dimension("stage", work.stage_frame())
     modes = model.dimension("mode", work.mode_frame())
     units = model.dimension("unit", work.unit_frame())
@@ -177,15 +180,15 @@ def _add_columns(model: Model, work: Work, events: int) -> Parts:
     until, number = along(ends, np.arange(events + 1)), instants.number
 
     # An item needs time, and an instant for each step, to reach a stage.
-    mode = work.stages.mode
+    mode = work.stage_mode
     tick, first = _first_reachable(work, events)
     reached = along(stages, tick <= work.window.end) & (number >= along(stages, first))
-    can_end = along(stages, tick + work.modes.duration[mode] <= work.window.end)
+    can_end = along(stages, tick + work.modes.time[mode] <= work.window.end)
     has_start = reached & (until > number) & (can_end | (until == events))
     by_mode = np.zeros((len(modes), events, events + 1), dtype=bool)
     np.logical_or.at(by_mode, mode, has_start.transpose("stage", "instant", "until").to_numpy())
     has_runs = xr.DataArray(by_mode, coords=[modes, instants.index, ends])
-    longest = work.modes.duration[by_mode[:, :, :events].any(axis=(1, 2))].max(initial=0)
+    longest = work.modes.time[by_mode[:, :, :events].any(axis=(1, 2))].max(initial=0)
     fits = along(durations, ticks <= longest) & (until > number) & (until < events)
 
     supply = work.supply()
@@ -222,7 +225,7 @@ def _first_reachable(work: Work, events: int) -> tuple[Ints, Ints]:
     tick = lowered(np.full_like(stages.step, never), arrivals.stage, since)
     instant = np.where(tick < never, 0, events)
     for stage in by_step(stages.step)[1:]:
-        finish = tick[stage - 1] + work.modes.duration[stages.mode[stage - 1]]
+        finish = tick[stage - 1] + work.modes.time[work.stage_mode[stage - 1]]
         tick[stage] = np.minimum(tick[stage], finish)
         instant[stage] = np.minimum(instant[stage], instant[stage - 1] + 1)
     return np.where(instant < events, tick, never), instant

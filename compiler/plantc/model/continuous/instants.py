@@ -62,7 +62,7 @@ def add_instants(model: Model, work: Work, events: int) -> Instants:
     window = work.window
     length = (window.end - window.start) / TICKS_PER_MINUTE
     marks = np.unique(
-        np.maximum([window.start, *work.arrivals.tick, *work.busy()[2]], window.start)
+        np.maximum([window.start, *work.arrivals.tick, *work.busy()[1]], window.start)
     )
     mark = model.dimension("mark", time_labels(marks).to_frame("label"))
     index = model.dimension("instant", numbered(events).with_row_index("instant"))

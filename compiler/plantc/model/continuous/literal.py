@@ -18,6 +18,7 @@ from plantc.model.algebra import Expression, Model, Rows, along, picked, summed
 from plantc.model.continuous.instants import Instants, add_instants, before, only, present
 from plantc.model.stages import Work
 from plantc.plant.durations import TICKS_PER_MINUTE
+from plantc.plant.objective import MAXIMISED
 
 Family = Iterator[tuple[str, Rows]]
 
@@ -55,7 +56,7 @@ class Parts:
 
     @property
     def duration(self) -> xr.DataArray:
-        ticks = self.work.modes.duration[self.work.stages.mode[self.place_stage]]
+        ticks = self.work.modes.time[self.work.stage_mode[self.place_stage]]
         return along(self.places, ticks / TICKS_PER_MINUTE)
 
     def by_machine(self, terms: Expression) -> Expression:
@@ -132,9 +133,7 @@ def modes(m: Parts) -> Family:
 
 def busy(m: Parts) -> Family:
     """A machine that an earlier window holds starts nothing until it is free."""
-    unit, count, until = m.work.busy()
-    order = np.argsort(np.repeat(unit, count), kind="stable")
-    unit, until = np.repeat(unit, count)[order], np.repeat(until, count)[order]
+    unit, until = m.work.busy()
     free_at = np.full(len(m.machines), m.work.window.start)
     free_at[np.searchsorted(m.machine_unit, unit) + counting(np.bincount(unit))] = until
     started = summed(m.runs, m.setting_machine, m.machines, over="setting")
@@ -144,7 +143,7 @@ def busy(m: Parts) -> Family:
 
 def outlast(m: Parts) -> Family:
     """A run that is never switched off does end after the window, so it hides no items."""
-    if m.work.goal.needs_makespan:
+    if m.work.counts_left_over:
         now = m.instants.number
         afterwards = (now.rename(instant="then") > now).astype(float)
         switches = (m.switched.rename(instant="then") * afterwards).sum("then")
@@ -161,18 +160,20 @@ def formulate(model: Model, work: Work, events: int) -> None:
     for rule in RULES:
         for family, rows in rule(m):
             model.add_rows(family, rows)
-    add_goal(
-        model,
-        work,
-        throughput=(m.by_stage(m.start) * along(m.stages, work.stages.weight)).sum(),
-        makespan=lambda: left_over(
+
+    def objective(name: str) -> Expression:
+        if name in MAXIMISED:
+            return (m.by_stage(m.start) * along(m.stages, work.weights(name))).sum()
+        return left_over(
             model,
             work,
+            name,
             m.stages,
             waiting=lambda: m.wait.isel(instant=-1, drop=True),
             unfinished=lambda: m.by_stage((m.start + m.carried).isel(instant=-1, drop=True)),
-        ),
-    )
+        )
+
+    add_goal(model, work, objective)
 
 
 def _add_columns(model: Model, work: Work, events: int) -> Parts:
@@ -190,9 +191,9 @@ def _add_columns(model: Model, work: Work, events: int) -> Parts:
 
     machine_frame, machine_unit, machine = on_machines(work.unit_frame(), np.arange(len(count)))
     setting_frame, setting_mode, setting_machine = on_machines(work.mode_frame(), work.modes.unit)
-    stage_unit = work.modes.unit[work.stages.mode]
+    stage_unit = work.modes.unit[work.stage_mode]
     real_frame, stage, real_machine = on_machines(work.stage_frame(), stage_unit)
-    setting = np.searchsorted(setting_mode, work.stages.mode[stage]) + counting(count[stage_unit])
+    setting = np.searchsorted(setting_mode, work.stage_mode[stage]) + counting(count[stage_unit])
     # No label ends in two dots, so no order's place can have an idle one's name.
     idle_frame, none = (
         machine_frame.with_columns(label="idle..," + pl.col("label")),

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from plantc.core.arrays import Floats, by_step
-from plantc.model.discrete import links
-from plantc.model.discrete.layout import Layout
+from plantc.model.discrete.links import Links
+from plantc.model.rule_rows import changeovers
 
 
 @dataclass(frozen=True)
@@ -15,32 +15,38 @@ class Bounds:
     start: Floats | float
     wait: Floats | float
     runs: Floats | float
-    capacity: Floats  # for each mode slot
+    capacity: Floats  # for each run slot
 
 
-def make_bounds(layout: Layout) -> Bounds:
-    modes = layout.mode_slots
-    capacity = modes.spread(layout.work.modes.capacity)
-    if layout.work.literal:
-        return Bounds(np.inf, np.inf, np.inf, capacity)
-    supply, carrier = _supply(layout), links.carrier(layout)
-    machines = links.free_machines(layout)[layout.unit_slots.at(modes.unit, modes.point)]
-    offered = np.bincount(carrier, supply, minlength=len(modes))
+def make_bounds(links: Links) -> Bounds:
+    work, runs, starts = links.work, links.run_slots, links.starts
+    if work.literal:
+        return Bounds(np.inf, np.inf, np.inf, runs.most)
+    supply = _supply(links)
+    machines = links.free_machines(runs.unit, runs.tick)
+    offered = np.bincount(starts.run, supply[starts.slot], minlength=len(runs.tick))
+    needed = np.ceil(offered / np.maximum(runs.most, 1e-300))
+    # More runs than the items need can pay, to set machines up or to keep orders whole.
+    stage, mode = work.places
+    may_spread = changeovers.least_loads(work.plant) > 0
+    may_spread[mode[work.stages.together[stage] > 0]] = True
+    needed[may_spread[runs.mode] & (offered > 0)] = np.inf
     return Bounds(
-        start=np.minimum(supply, (machines * capacity)[carrier]),
+        start=np.minimum(supply[starts.slot], (machines * runs.most)[starts.run]),
         wait=supply,
-        runs=np.minimum(machines, np.ceil(offered / capacity)),
+        runs=np.minimum(machines, needed),
         # A run cannot hold more than can have come. Saying so tightens the LP, and keeps a huge
         # capacity from letting items through on a run that the solver takes for zero.
-        capacity=np.minimum(capacity, offered),
+        capacity=np.minimum(runs.most, offered),
     )
 
 
-def _supply(layout: Layout) -> Floats:
+def _supply(links: Links) -> Floats:
     """For each stage slot, all that could have reached the stage by then if nothing ever waited."""
-    slots = layout.stage_slots
-    inflow, following = links.arriving(layout), links.next_step(layout)
-    for slot in by_step(slots.spread(layout.work.stages.step)):
+    slots, work = links.layout.stage_slots, links.work
+    quickest = slots.spread(work.instance.steps.least_time[work.stages.number])
+    inflow, following = links.arriving(), links.next_step(slots.owner, slots.tick + quickest)
+    for slot in by_step(slots.spread(work.stages.step)):
         moving = slot[following[slot] >= 0]
         np.add.at(inflow, following[moving], inflow[moving])
     frame = pl.DataFrame({"stage": slots.owner, "inflow": inflow})

@@ -1,169 +1,155 @@
-"""When orders finish: for deadlines, and for the objectives that are made of finish times.
+"""The objectives that are made of finish times.
 
 Every item leaves the model by one column: it begins its last step, begins a step that outlasts the
 window, or waits at the end. Each such *exit* has the earliest time at which its items can finish.
+An objective is the cost of the earliest possible finishes, and of each later one that is reached.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
-from plantc.core.arrays import Floats, Ints
-from plantc.engine.onward import Onward
-from plantc.files.names import time_labels
-from plantc.model.algebra import Expression, Rows, along, picked, summed
-from plantc.model.discrete import links
-from plantc.model.discrete.layout import Layout
-from plantc.model.objectives import FinishCosts
-from plantc.model.stages import Work
-from plantc.plant.durations import TICKS_PER_MINUTE, ticks
+from plantc.core.arrays import Floats, Ints, spanned
+from plantc.model.discrete.parts import Parts
+from plantc.model.loads import LoadRanges
+from plantc.model.objectives import BY_ORDER, last_family
+from plantc.plant.amounts import DUST
+from plantc.plant.durations import TICKS_PER_MINUTE
+from plantc.plant.objective import BY_FINISH
 from plantc.plant.work import NEVER
-
-if TYPE_CHECKING:
-    from plantc.model.discrete.model import Parts
+from plantc.rules.modelling import Rows, Terms, distinct, previous
 
 
 @dataclass(frozen=True)
-class Exits:
-    """For each stage slot, the finish of what leaves by its `start` or `wait`, or else -1."""
+class _Levels:
+    """Each pool's distinct exit times, with their `later` columns."""
 
     pool: Ints
-    by_start: Ints
-    by_wait: Ints
+    tick: Ints
+    later: Ints
+    most: Floats
 
 
-def make_exits(layout: Layout) -> Exits:
-    slots, work = layout.stage_slots, layout.work
-    stages, onward = work.stages, Onward(work.plant)
-    finish = slots.tick + slots.spread(stages.time_left)
-    by_start = np.where(links.next_step(layout) < 0, finish, -1)
-    by_wait = np.where(links.next_point(layout) < 0, finish, -1)
-    if onward.has_stops:
-        # Only the few slots at the window's end are exits that have steps to come.
-        stage, done = slots.owner, links.finish(layout)
+@dataclass(frozen=True)
+class _Stairs:
+    """If more than `above` has yet to begin a stage, its order finishes at `tick` or later."""
 
-        def where(slot: int) -> tuple[str, int]:
-            return work.pools[stages.pool[stage[slot]]].recipe, int(stages.step[stage[slot]])
-
-        for slot in np.flatnonzero((by_start >= 0) & ~stages.is_last[stage]).tolist():
-            recipe, step = where(slot)
-            by_start[slot] = onward.finish(recipe, step + 1, int(done[slot]))
-        for slot in np.flatnonzero(by_wait >= 0).tolist():
-            by_wait[slot] = onward.if_left(*where(slot), work.window.end)
-    return Exits(slots.spread(stages.pool), by_start, by_wait)
+    stage: Ints
+    tick: Ints
+    above: Floats
+    width: Floats  # up to the stage's next stair
 
 
-def deadline(m: "Parts") -> Rows | None:
-    """the items of a pool that leave too late for its deadline <= 0"""
-    work = m.layout.work
-    deadlines = np.array([pool.deadline for pool in work.pools])
-    if (deadlines == NEVER).all():
-        return None
-    exits, pools = make_exits(m.layout), m.model.dimension("pool", _pool_frame(work))
-    started, waiting = (
-        summed(columns, np.where(finish > deadlines[exits.pool], exits.pool, -1), pools)
-        for columns, finish in [(m.start, exits.by_start), (m.wait, exits.by_wait)]
+def rows(m: Parts) -> Iterator[Rows]:
+    """later(pool, t) = later(pool, the next t) + the items that finish at t"""
+    if not (names := [name for name in m.goal.names if name in BY_FINISH]):
+        return
+    stages, estimates, runs = m.stages, m.estimates, m.run_slots
+    can_begin = np.bincount(
+        m.starts.stage, np.broadcast_to(m.bounds.start, len(m.start)), len(stages.step)
     )
-    return started + waiting, "<=", 0
+    sure = estimates.by_rounds(stages.quantity - np.minimum(can_begin, m.work.supply()))
+    # A model file has no constant, and a limit on an objective needs it too.
+    one = m.model.dimension("one", pl.DataFrame({"label": ["all"]}))
+    certain = m.columns("certain", one, 1, lower=1)
+    for name in names:
+        m.count(name, certain, np.array([estimates.value(name, sure)]))
+
+    # Up to these finishes, the objectives cannot change.
+    own = last = np.full_like(sure, NEVER)
+    if "flow_time" in names:
+        own = sure
+    elif any(name in BY_ORDER for name in names):
+        own = np.maximum(sure, m.instance.orders.due[m.work.pool_order])
+    if "last_finish" in names:
+        last = np.full_like(sure, max([sure.max(), *m.window.finishing.values()]))
+    free_until = np.minimum(own, last)
+
+    counted = LoadRanges(m.work).counted_end(runs.mode, runs.tick, runs.most, runs.end)
+    finish = estimates.usable(np.concatenate(m.exits(counted)))
+    pool = stages.pool[np.append(m.starts.stage, m.stage_slots.owner)]
+    matters = finish > free_until[pool]
+    (pool, tick), level = distinct(pool[matters], finish[matters])
+    each_level = m.dimension("pool", pool, tick=tick)
+    most = m.work.supply()[stages.is_last][pool]
+    levels = _Levels(pool, tick, m.columns("later", each_level, most), most)
+    leaving = Terms(np.append(m.start, m.wait)[matters], level, -1)
+    terms = [Terms(levels.later), Terms(levels.later, previous(pool), -1), leaving]
+    yield Rows("leave", each_level, terms, "=")
+
+    if any(name in BY_ORDER for name in names):
+        yield from _unfinished(m, levels, own, [name for name in names if name in BY_ORDER])
+    if "last_finish" in names:
+        yield from _unfinished(m, levels, last, ["last_finish"])
 
 
-def finish_objective(m: "Parts") -> Expression:
-    """The cost of the earliest possible finishes, and of each later one that an order reaches.
-
-    later(pool, t)                   = later(pool, the next t) + the items that finish at t
-    later(pool, t)                  <= the pool's quantity * unfinished(order, t)
-    unfinished(order, the next t)   <= unfinished(order, t)
+def _unfinished(m: Parts, levels: _Levels, sure: Ints, names: list[str]) -> Iterator[Rows]:
+    """later(pool, t)                 <= the pool's quantity * unfinished(order, t)
+    unfinished(order, the next t)  <= unfinished(order, t)
+    what has yet to begin a step   <= its first stair + each stair's width * unfinished(its time)
 
     For `last_finish`, all orders share one `unfinished`.
     """
-    model, work, exits = m.model, m.layout.work, make_exits(m.layout)
-    shared = work.plant.objective.makespan == "last_finish"
-    sure, certain = _earliest(work)
-    # A model file has no constant, and a limit on this objective needs it too.
-    total = model.add_columns("certain", [model.dimension("one", _ALL)], 1, lower=1).sum() * certain
-
-    pool = np.tile(exits.pool, 2)
-    finish = np.concatenate([exits.by_start, exits.by_wait])
-    if not (matters := finish > sure[pool]).any():
-        return total
-    (level_pool, level_tick), level = _distinct(pool[matters], finish[matters])
-    (group, tick), mark = _distinct(level_pool * (not shared), level_tick)
-    into = np.full(len(pool), -1)
-    into[matters] = level
-
-    names = _pool_frame(work)
-    levels = model.dimension("level", _timed(names[level_pool], level_tick))
-    marks = model.dimension("mark", _timed((_ALL if shared else names)[group], tick))
-    quantity = np.bincount(
-        work.stages.pool[work.arrivals.stage], work.arrivals.quantity, len(work.pools)
+    is_shared = names == ["last_finish"]
+    family = last_family(m.goal) if is_shared else "unfinished"
+    ending = family.removeprefix("unfinished")
+    # Under `last_finish` a plant has its horizon as a deadline, and so no order stays open.
+    all_finish = is_shared and "last_finish" in m.plant.objective.names
+    stairs = _stairs(m, np.full_like(sure, NEVER) if all_finish else sure)
+    level = np.flatnonzero(levels.tick > sure[levels.pool])
+    pool = np.append(levels.pool[level], m.stages.pool[stairs.stage])
+    (group, tick), mark = distinct(
+        pool * (not is_shared), np.append(levels.tick[level], stairs.tick)
     )
-    most = along(levels, quantity[level_pool])
-    later = model.add_columns("later", [levels], most)
-    unfinished = model.add_columns("unfinished", [marks], 1, whole=True)
-
-    by_start, by_wait = np.split(into, 2)
-    leaving = summed(m.start, by_start, levels) + summed(m.wait, by_wait, levels)
-    model.add_rows("leave", (later - summed(later, _before(level_pool), levels) - leaving, "=", 0))
-    model.add_rows("hold_up", (later - picked(unfinished, mark, levels) * most, "<=", 0))
-    before = _before(group)
-    if (before >= 0).any():
-        has_next = along(marks, np.where(np.roll(before, -1) >= 0, 0, np.inf))
-        model.add_rows(
-            "stay_done", (summed(unfinished, before, marks) - unfinished, "<=", has_next)
-        )
-
-    since = np.where(before < 0, sure[group], tick[before])
-    if shared:
-        rise: Floats = (tick - since) / TICKS_PER_MINUTE
+    if is_shared:
+        each_mark = m.dimension(None, group, (["all"], group), tick=tick)
     else:
-        costs = FinishCosts(work.plant, np.array([pool.orders[0] for pool in work.pools])[group])
-        rise = costs.at(tick) - costs.at(since)
-    return total + (unfinished * along(marks, rise)).sum()
+        each_mark = m.dimension("pool", group, tick=tick)
+    unfinished = m.columns(family, each_mark, 1, whole=True)
+
+    before = previous(group)
+    since = np.where(before < 0, sure[group], tick[before])
+    for name in names:
+        if is_shared:
+            rise = (tick - since) / TICKS_PER_MINUTE
+        else:
+            order = m.work.pool_order[group]
+            rise = m.estimates.costs(name, order, tick) - m.estimates.costs(name, order, since)
+        m.count(name, unfinished, rise)
+
+    held, climbed = np.split(unfinished[mark], [len(level)])
+    each_level = m.dimension("pool", levels.pool[level], tick=levels.tick[level])
+    terms = [Terms(levels.later[level]), Terms(held, None, -levels.most[level])]
+    yield Rows(f"hold_up{ending}", each_level, terms, "<=")
+    if (before >= 0).any():
+        terms = [Terms(unfinished, before), Terms(unfinished, None, -1)]
+        has_next = np.where(np.roll(before, -1) >= 0, 0, np.inf)
+        yield Rows(f"stay_done{ending}", each_mark, terms, "<=", has_next)
+
+    stage, first, row = np.unique(stairs.stage, return_index=True, return_inverse=True)
+    row_of = np.full(len(m.stages.step), -1)
+    row_of[stage] = np.arange(len(stage))
+    terms = [Terms(m.start, row_of[m.starts.stage]), Terms(climbed, row, stairs.width)]
+    right = m.stages.quantity[stage] - stairs.above[first]
+    yield Rows(f"rounds{ending}", m.dimension("stage", stage), terms, ">=", right)
 
 
-_ALL = pl.DataFrame({"label": ["all"]})
-
-
-def _earliest(work: Work) -> tuple[Ints, float]:
-    """For each pool, the finish up to which its cost cannot change; and the cost of all that."""
-    plant, window = work.plant, work.window
-    onward = Onward(plant)
-    finish: dict[int, int] = {}
-    for tick, order, step, _ in (*window.arrivals, *window.finishing):
-        recipe = plant.orders[order].recipe
-        soonest = tick + onward.time_left[recipe][step - 1]
-        if tick > window.end:
-            soonest = onward.finish(recipe, step, tick)
-        finish[order] = max(finish.get(order, 0), soonest)
-    if plant.objective.makespan == "last_finish":
-        last = max(finish.values())
-        return np.full(len(work.pools), last), last / TICKS_PER_MINUTE
-    sure = np.array([finish[pool.orders[0]] for pool in work.pools])
-    if plant.objective.makespan == "tardiness":
-        due = [plant.orders[pool.orders[0]].due for pool in work.pools]
-        sure = np.maximum(sure, [NEVER if time is None else ticks(time) for time in due])
-    return sure, FinishCosts(plant, np.array([*finish])).at(np.array([*finish.values()])).sum()
-
-
-def _distinct(owner: Ints, tick: Ints) -> tuple[Ints, Ints]:
-    """The distinct pairs in order, and where each given pair stands among them."""
-    pairs, position = np.unique(np.stack([owner, tick]), axis=1, return_inverse=True)
-    return pairs, position.ravel()
-
-
-def _before(owner: Ints) -> Ints:
-    """For each entry, the one before it if that has the same owner, or else -1."""
-    return np.where(np.diff(owner, prepend=-1) == 0, np.arange(len(owner)) - 1, -1)
-
-
-def _pool_frame(work: Work) -> pl.DataFrame:
-    labels = pl.DataFrame({"label": [pool.label for pool in work.pools]})
-    return labels.with_columns(pool=pl.int_range(len(labels), dtype=pl.Int32))
-
-
-def _timed(owners: pl.DataFrame, tick: Ints) -> pl.DataFrame:
-    return owners.with_columns(
-        label=pl.col("label") + "," + time_labels(tick), tick=pl.Series(tick)
+def _stairs(m: Parts, sure: Ints) -> _Stairs:
+    """Those beyond the finish that is `sure` for their pools, by stage and rising."""
+    rounds, stages = m.estimates.rounds, m.stages
+    fewest = np.maximum(2, (sure[stages.pool[rounds.stage]] - rounds.first) // rounds.time + 2)
+    pair, count = spanned(fewest, rounds.needed(stages.quantity) + 1)
+    stage, tick = rounds.stage[pair], rounds.finish(count, pair)
+    table = (
+        pl.DataFrame({"stage": stage, "tick": tick, "above": (count - 1) * rounds.holds[pair]})
+        .with_columns(quantity=stages.quantity[stage])
+        .sort("stage", "tick", "above", descending=[False, False, True])
+        # A stair is of no use if a later one begins no higher.
+        .with_columns(pl.col("above").cum_min(reverse=True).over("stage"))
+        .with_columns(top=pl.col("above").shift(-1).over("stage").fill_null(pl.col("quantity")))
+        .with_columns(width=pl.col("top") - pl.col("above"))
+        .filter(pl.col("width") > DUST)
     )
+    return _Stairs(*(table[name].to_numpy() for name in ("stage", "tick", "above", "width")))

@@ -1,107 +1,77 @@
 """How the slots of a layout bear on each other, found by index arithmetic. -1 is no slot."""
 
+from functools import cached_property
+
 import numpy as np
-from numpy.typing import NDArray
 
-from plantc.core.arrays import Floats, Ints, counting
+from plantc.core.arrays import Floats, Ints, spanned
+from plantc.model.discrete.bands import make_run_slots
 from plantc.model.discrete.layout import Layout
-from plantc.model.openings import Openings
-from plantc.model.timeline import make_timelines
 from plantc.plant.calendar import downtimes
+from plantc.rules.modelling import Starts
 
 
-def next_point(layout: Layout) -> Ints:
-    """For each stage slot, the same stage one point later."""
-    slots = layout.stage_slots
-    following = np.arange(1, len(slots) + 1)
-    following[slots.lengths.cumsum()[slots.lengths > 0] - 1] = -1
-    return following
+class Links:
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.work = layout, layout.work
+        self.run_slots, self._mode_slot = make_run_slots(layout)
 
+    @cached_property
+    def starts(self) -> Starts:
+        layout, slots, (stage, mode) = self.layout, self.layout.place_slots, self.work.places
+        stage, run = slots.spread(stage), layout.mode_slots.at(slots.spread(mode), slots.point)
+        slot = np.arange(len(slots))
+        if len(mode) > len(self.work.stages.step):
+            slot = layout.stage_slots.from_tick(stage, slots.tick)
+        if len(self._mode_slot) > len(layout.mode_slots):
+            first = np.searchsorted(self._mode_slot, np.arange(len(layout.mode_slots) + 1))
+            which, run = spanned(first[run], first[run + 1])
+            stage, slot = stage[which], slot[which]
+        return Starts(stage, slot, run)
 
-def finish(layout: Layout) -> Ints:
-    """For each stage slot, the tick at which what starts there is done."""
-    slots, work = layout.stage_slots, layout.work
-    return np.add(slots.tick, slots.spread(work.modes.duration[work.stages.mode]))
+    @property
+    def ends(self) -> Ints:
+        """For each start, when its run ends."""
+        return self.run_slots.end[self.starts.run]
 
+    def next_point(self) -> Ints:
+        """For each stage slot, the same stage one point later."""
+        slots = self.layout.stage_slots
+        following = np.arange(1, len(slots) + 1)
+        following[slots.lengths.cumsum()[slots.lengths > 0] - 1] = -1
+        return following
 
-def next_step(layout: Layout) -> Ints:
-    """For each stage slot, the slot at which what starts there can begin its next step."""
-    slots, stages = layout.stage_slots, layout.work.stages
-    onward = slots.spread(np.arange(len(stages.step)) + ~stages.is_last)
-    following = slots.from_tick(onward, finish(layout))
-    following[slots.spread(stages.is_last)] = -1
-    return following
+    def next_step(self, stage: Ints, end: Ints) -> Ints:
+        """The slots at which items whose runs at these stages end then can begin the next."""
+        stages = self.work.stages
+        is_last = stages.is_last[stage]
+        following = self.layout.stage_slots.from_tick(
+            stage + ~is_last, end + stages.wait_after[stage]
+        )
+        following[is_last] = -1
+        return following
 
+    def holding(self) -> tuple[Ints, Ints]:
+        """Pairs of a run slot and a unit slot at which its runs hold their machines."""
+        runs, slots = self.run_slots, self.layout.unit_slots
+        free = self.layout.grids.point_from(runs.unit, runs.end)
+        return spanned(slots.at(runs.unit, runs.point), slots.at(runs.unit, free))
 
-def carrier(layout: Layout) -> Ints:
-    """For each stage slot, the mode slot whose runs carry the items that start there."""
-    slots = layout.stage_slots
-    return layout.mode_slots.at(slots.spread(layout.work.stages.mode), slots.point)
+    def arriving(self) -> Floats:
+        """For each stage slot, what comes from outside the model since the point before."""
+        slots, arrivals = self.layout.stage_slots, self.work.arrivals
+        slot = slots.from_tick(arrivals.stage, arrivals.tick)
+        return np.bincount(slot, arrivals.quantity, minlength=len(slots)).astype(float, copy=False)
 
-
-def holding(layout: Layout) -> tuple[Ints, Ints]:
-    """Pairs of a mode slot and a unit slot at which its runs hold their machines."""
-    slots = layout.mode_slots
-    unit, point = slots.unit, slots.point
-    free = layout.grids.point_from(unit, slots.tick + slots.spread(layout.work.modes.duration))
-    span = free - point
-    held = np.repeat(layout.unit_slots.at(unit, point), span) + counting(span)
-    return np.repeat(np.arange(len(slots)), span), held
-
-
-def arriving(layout: Layout) -> Floats:
-    """For each stage slot, what comes from outside the model since the point before."""
-    slots, arrivals = layout.stage_slots, layout.work.arrivals
-    slot = slots.from_tick(arrivals.stage, arrivals.tick)
-    return np.bincount(slot, arrivals.quantity, minlength=len(slots)).astype(float, copy=False)
-
-
-def free_machines(layout: Layout) -> Floats:
-    """For each unit slot, the machines that are neither down nor held by an earlier window."""
-    slots, work = layout.unit_slots, layout.work
-    free, ends = slots.spread(work.machines), slots.lengths.cumsum()
-    for unit, line in enumerate(make_timelines(work.plant, work.window).values()):
-        if len(line.ticks) > 1:
-            own = slice(ends[unit] - slots.lengths[unit], ends[unit])
-            point = np.arange(slots.first[unit], slots.grids.count[unit])
-            tick = slots.grids.tick(np.full_like(point, unit), point)
-            free[own] = np.array(line.free)[np.searchsorted(line.ticks, tick, side="right") - 1]
-    return np.maximum(free, 0)
-
-
-def out_of_shift(layout: Layout) -> NDArray[np.bool_]:
-    """For each mode slot, whether no run may start then."""
-    slots, work = layout.mode_slots, layout.work
-    openings = Openings.of(work.plant, work.window)
-    closed = np.zeros(len(slots), dtype=bool)
-    if limited := [u for u in range(len(work.machines)) if not openings.is_always_open(u)]:
-        of_unit, tick = slots.unit, slots.tick
-        for unit in limited:
-            closed[of_unit == unit] = ~openings.are_open(unit, tick[of_unit == unit])
-    return closed
-
-
-def outages(layout: Layout) -> tuple[Ints, Ints, Ints]:
-    """The unit and the tick at which a downtime begins, and the machines that are then free."""
-    work = layout.work
-    timelines = make_timelines(work.plant, work.window)
-    found = [
-        (number, begin, max(0, timelines[name].free_during(begin, begin + 1)))
-        for number, (name, unit) in enumerate(work.plant.units.items())
-        for begin in sorted({down.begin for down in downtimes(unit)})
-        if begin > work.window.start
-    ]
-    unit, tick, free = np.array(found, dtype=np.int64).reshape(-1, 3).T
-    return unit, tick, free
-
-
-def overlapping(layout: Layout, unit: Ints, tick: Ints) -> tuple[Ints, Ints]:
-    """Pairs of a mode slot and one of the given moments of a unit, at which its runs are on."""
-    slots, modes = layout.mode_slots, layout.work.modes
-    moment, mode = np.nonzero(unit[:, None] == modes.unit)
-    first, beyond = (
-        np.maximum(slots.first[mode], layout.grids.point_from(unit[moment], bound + 1))
-        for bound in (tick[moment] - modes.duration[mode], tick[moment])
-    )
-    span = beyond - first
-    return np.repeat(slots.at(mode, first), span) + counting(span), np.repeat(moment, span)
+    def free_machines(self, unit: Ints, tick: Ints) -> Floats:
+        """Those that are neither down nor held by an earlier run."""
+        free, (held_unit, held_until) = self.work.machines[unit], self.work.busy()
+        for number, given in enumerate(self.work.plant.units.values()):
+            taken = [(0, until, 1) for until in held_until[held_unit == number].tolist()]
+            if taken := [*taken, *downtimes(given)]:
+                begin, end, machines = np.array(taken, dtype=np.int64).T
+                order = np.argsort(edges := np.append(begin, end))
+                missing = np.append(0, np.append(machines, -machines)[order].cumsum())
+                own = unit == number
+                free[own] -= missing[np.searchsorted(edges[order], tick[own], side="right")]
+        return np.maximum(free, 0)
