@@ -4,9 +4,11 @@ Units, modes, recipes and orders are numbered from 0 in the plant's order. Modes
 through all units, and steps through all recipes.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from typing import Any, TypeVar
 from weakref import ref
 
 import numpy as np
@@ -15,6 +17,8 @@ from plantc.core.arrays import Floats, Ints, counting
 from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER, Periods, Portion, clocks, deadline_of, supplies
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,7 @@ class Instance:
         self.orders = _orders(plant, self.steps)
         self.supplies = _as_columns(supplies(plant))
         self.clocks = clocks(plant)
+        self._made: dict[object, Any] = {}
 
     @classmethod
     def of(cls, plant: Plant) -> "Instance":
@@ -83,6 +88,12 @@ class Instance:
         if key not in _MADE:
             _MADE[key] = ref(plant, lambda _: _MADE.pop(key)), cls(plant)
         return _MADE[key][1]
+
+    def once(self, make: Callable[[Plant], T], plant: Plant) -> T:
+        """What `make` gives for this plant, kept for its later windows."""
+        if make not in self._made:
+            self._made[make] = make(plant)
+        return self._made[make]
 
     @cached_property
     def has_waiting_limits(self) -> bool:

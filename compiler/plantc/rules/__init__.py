@@ -29,9 +29,9 @@ RULES = [
     deadline,
     changeovers,
     crews,
+    together,
     waits,
     after,
-    together,
     alternatives,
     time_per_item,
 ]

@@ -3,10 +3,15 @@
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
+from plantc.core.floor import Cell, Floor
+from plantc.core.instance import Instance
+from plantc.core.records import Tables, inlined, record, table
+from plantc.core.window import Window
 from plantc.errors import suggest
 from plantc.plant.diagnostics import Finding, KeyPath, first_few
 from plantc.plant.paths import first_order_with
 from plantc.plant.schema import Plant
+from plantc.plant.work import NEVER
 
 
 def used(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
@@ -48,3 +53,42 @@ def advise(plant: Plant) -> Iterator[Finding]:
         for i, order in enumerate(plant.orders)
         if order.after and order.id in under_way
     )
+
+
+@record
+class Leaders:
+    first: int
+    count: int
+
+
+TABLES = {"order_leaders": list[Leaders], "leaders": list[Cell]}
+
+
+def fill(tables: Tables, plant: Plant, window: Window) -> bool:
+    """An order that is not on the floor has finished: its follower would be unknown otherwise."""
+    orders, leaders = tables["orders"], list[int]()
+    row = (
+        dict(zip(orders["number"].tolist(), range(len(orders)), strict=True))
+        if Instance.of(plant).orders.after
+        else {}
+    )
+    by_order = table(Leaders, len(orders))
+    for follower, followed in Instance.of(plant).orders.after.items():
+        if follower in row and (own := [row[number] for number in followed if number in row]):
+            by_order[row[follower]] = len(leaders), len(own)
+            leaders += own
+    orders["is_gated"] = by_order["count"] > 0
+    tables["order_leaders"], tables["leaders"] = by_order, table(Cell, len(leaders), value=leaders)
+    return bool(leaders)
+
+
+@inlined
+def free_from(floor: Floor, order: int) -> int:
+    """When the orders that it follows have ended, or NEVER while one is open."""
+    free = 0
+    if floor.orders[order].is_gated:
+        own = floor.order_leaders[order]
+        for number in range(own.first, own.first + own.count):
+            leader = floor.orders[floor.leaders[number].value]
+            free = max(free, NEVER if leader.open_lots else leader.finish)
+    return free

@@ -1,15 +1,25 @@
 """Crews: people or tools that runs take besides their machines."""
 
 from collections.abc import Iterator
+from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+import plantc.rules.shifts as shifts
+from plantc.core.floor import Cell, Floor, Slot
+from plantc.core.records import Tables, dtype_of, inlined, kernel, record, table
+from plantc.core.window import Window
 from plantc.errors import suggest
-from plantc.plant.calendar import usual_spans
+from plantc.plant.calendar import crew_sizes, usual_spans
 from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.durations import as_minutes, ticks
 from plantc.plant.earliest import least_ticks
 from plantc.plant.paths import setting_path, units_and_modes
 from plantc.plant.schema import Plant
 from plantc.plant.shifts import Crew, Need
+from plantc.plant.work import NEVER
+from plantc.rules.time_per_item import fit_loads
 
 
 def used(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
@@ -82,3 +92,231 @@ def advise(plant: Plant) -> Iterator[Finding]:
         if name not in needed:
             message = "no unit needs this crew. Name it in a unit's 'needs'."
             yield Finding(("facility", "crews", name), message, about_key=True)
+
+
+@record
+class Rows:
+    first: int
+    count: int
+
+
+@record
+class Call:
+    """What a mode's runs need of a crew."""
+
+    crew: int
+    count: int
+    time: int  # NEVER for the whole run
+
+
+@record
+class Roster:
+    """A crew's size from a time on."""
+
+    tick: int
+    size: int
+
+
+@record
+class Use:
+    """How many of a crew are taken from a time on. The first rows begin each crew's chain."""
+
+    tick: int
+    taken: int
+    before: int
+    after: int
+
+
+@record
+class Uses:
+    crews: int
+    rows: int
+    most: int
+    spare: int  # the first of the rows that have been given back
+
+
+TABLES = {
+    "mode_calls": list[Rows],
+    "calls": list[Call],
+    "crew_rosters": list[Rows],
+    "rosters": list[Roster],
+    "cursors": list[Cell],
+    "uses": list[Use],
+    "use_tally": Uses,
+}
+
+
+def fill(tables: Tables, plant: Plant, window: Window) -> NDArray[np.bool_] | bool:
+    if not (crews := list(plant.facility.crews or ())):
+        return False
+    needs = [spec.needs for unit in plant.units.values() for spec in unit.mode_specs.values()]
+    calls = [
+        (crews.index(crew), need.count, ticks(need.time) if need.time else NEVER)
+        for own in needs
+        for crew, need in own.items()
+    ]
+    last = int(tables["setting"]["calendar_end"][0])
+    rosters = [[*zip(*crew_sizes(plant, crew, last), strict=True), (NEVER, 0)] for crew in crews]
+    for name, rows in [("mode_calls", needs), ("crew_rosters", rosters)]:
+        counts = np.array([len(own) for own in rows])
+        tables[name] = table(Rows, len(rows), first=counts.cumsum() - counts, count=counts)
+    tables["calls"] = np.array(calls, dtype_of(Call))
+    tables["rosters"] = np.array([row for own in rosters for row in own], dtype_of(Roster))
+    tables["cursors"] = table(Cell, len(crews))
+    most = 2 * len(calls) + 4 * (
+        int(tables["setting"]["most_runs"][0]) + len(tables["rosters"])
+    ) * len(crews)
+    tables["uses"], tables["use_tally"] = (
+        table(Use, most),
+        table(Uses, 1, crews=len(crews), most=most),
+    )
+    tables["setting"]["units_compete"] = bool(calls)
+    _fit_loads_to_shifts(tables["modes"], plant, needs)
+    return tables["mode_calls"]["count"] > 0
+
+
+def _fit_loads_to_shifts(modes: NDArray[Any], plant: Plant, needs: list[dict[str, Need]]) -> None:
+    """A run that needs somebody all along cannot outlast their shift, unless it pauses."""
+    units = list(plant.units)
+    for number in np.flatnonzero(modes["time_per_item"]).tolist():
+        for name, need in needs[number].items():
+            crew = (plant.facility.crews or {})[name]
+            if (
+                crew.shifts
+                and not need.time
+                and plant.at_shift_end(units[modes["unit"][number]]) != "pause"
+            ):
+                sizes = [shift.size or crew.size or 0 for shift in crew.shifts]
+                longest = max(
+                    (b - a for a, b in usual_spans(crew.shifts, sizes, need.count)), default=0
+                )
+                fit_loads(modes, np.arange(len(modes)) == number, longest, plant)
+
+
+@kernel
+def clear(floor: Floor) -> None:
+    tally = floor.use_tally
+    tally.rows, tally.spare = tally.crews, -1
+    for crew in range(tally.crews):
+        use = floor.uses[crew]
+        use.tick, use.taken, use.before, use.after = -NEVER, 0, -1, -1
+        floor.cursors[crew].value = crew
+
+
+@kernel
+def _use_at(floor: Floor, crew: int, tick: int) -> int:
+    uses, number = floor.uses, floor.cursors[crew].value
+    while uses[number].tick > tick:
+        number = uses[number].before
+    while uses[number].after >= 0 and uses[uses[number].after].tick <= tick:
+        number = uses[number].after
+    floor.cursors[crew].value = number
+    return number
+
+
+@inlined
+def _needed_until(floor: Floor, call: Call, unit: int, start: int, end: int) -> int:
+    return (
+        end if call.time == NEVER else min(end, shifts.worked_until(floor, unit, start, call.time))
+    )
+
+
+@kernel
+def delay(floor: Floor, slot: Slot) -> int:
+    own, unit = floor.mode_calls[slot.mode], floor.modes[slot.mode].unit
+    for number in range(own.first, own.first + own.count):
+        call = floor.calls[number]
+        tick, until = slot.start, _needed_until(floor, call, unit, slot.start, slot.end)
+        while tick < until:
+            tick, rests = shifts.stretch(floor, unit, tick)
+            later = _end_of_shortage(floor, call, tick, min(rests, until))
+            if later:
+                return later
+            tick = rests
+    return slot.start
+
+
+@inlined
+def _end_of_shortage(floor: Floor, call: Call, tick: int, until: int) -> int:
+    """Of the first within that time, or 0 if there is none."""
+    rows = floor.crew_rosters[call.crew]
+    if rows.count > 2 and until > floor.setting.calendar_end:
+        floor.tally.needs_calendar = True
+        return NEVER
+    roster, high = rows.first, rows.first + rows.count - 1
+    while roster + 1 < high:
+        middle = (roster + high) // 2
+        roster, high = (middle, high) if floor.rosters[middle].tick <= tick else (roster, middle)
+    use = floor.uses[_use_at(floor, call.crew, tick)]
+    while tick < until:
+        changes = floor.uses[use.after].tick if use.after >= 0 else NEVER
+        tick = min(changes, floor.rosters[roster + 1].tick)
+        if use.taken + call.count > floor.rosters[roster].size:
+            floor.tally.needs_calendar |= tick == NEVER and rows.count > 2
+            return tick
+        roster += tick == floor.rosters[roster + 1].tick
+        if tick == changes < NEVER:
+            use = floor.uses[use.after]
+    return 0
+
+
+@kernel
+def note(floor: Floor, number: int, sign: int) -> None:
+    run = floor.runs[number]
+    own, unit = floor.mode_calls[run.mode], floor.modes[run.mode].unit
+    for row in range(own.first, own.first + own.count):
+        call = floor.calls[row]
+        tick, until = run.start, _needed_until(floor, call, unit, run.start, run.end)
+        while tick < until:
+            tick, rests = shifts.stretch(floor, unit, tick)
+            if tick < until:
+                _take(floor, call.crew, tick, min(rests, until), sign * call.count)
+            tick = rests
+
+
+@inlined
+def _take(floor: Floor, crew: int, begin: int, end: int, count: int) -> None:
+    if floor.use_tally.rows + 2 > floor.use_tally.most:
+        floor.tally.is_full = True
+        return
+    first, last = _cut(floor, crew, begin), _cut(floor, crew, end)
+    number = first
+    while number != last:
+        floor.uses[number].taken += count
+        number = floor.uses[number].after
+    _join(floor, crew, last)
+    _join(floor, crew, first)
+
+
+@kernel
+def _cut(floor: Floor, crew: int, tick: int) -> int:
+    before, tally = _use_at(floor, crew, tick), floor.use_tally
+    if floor.uses[before].tick == tick:
+        return before
+    number = tally.spare if tally.spare >= 0 else tally.rows
+    use = floor.uses[number]
+    if tally.spare >= 0:
+        tally.spare = use.after
+    else:
+        tally.rows += 1
+    use.tick, use.taken, use.before, use.after = (
+        tick,
+        floor.uses[before].taken,
+        before,
+        floor.uses[before].after,
+    )
+    floor.uses[before].after = number
+    if use.after >= 0:
+        floor.uses[use.after].before = number
+    return number
+
+
+@kernel
+def _join(floor: Floor, crew: int, number: int) -> None:
+    """Give a row back if it changes nothing."""
+    use = floor.uses[number]
+    if use.taken == floor.uses[use.before].taken:
+        floor.uses[use.before].after, floor.cursors[crew].value = use.after, use.before
+        if use.after >= 0:
+            floor.uses[use.after].before = use.before
+        use.after, floor.use_tally.spare = floor.use_tally.spare, number

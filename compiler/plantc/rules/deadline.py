@@ -2,11 +2,16 @@
 
 from collections.abc import Iterator
 
+from plantc.core.floor import Floor
+from plantc.core.records import Tables, kernel
+from plantc.core.score import OVERDUE
+from plantc.core.window import Window
 from plantc.plant.diagnostics import Finding, KeyPath, first_few
-from plantc.plant.durations import ticks
+from plantc.plant.durations import TICKS_PER_MINUTE, ticks
 from plantc.plant.earliest import Earliest
 from plantc.plant.paths import first_order_with
 from plantc.plant.schema import Plant
+from plantc.plant.work import NEVER
 
 
 def used(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
@@ -28,3 +33,18 @@ def advise(plant: Plant) -> Iterator[Finding]:
             for i, order in enumerate(plant.orders)
             if (time := getattr(order, key)) is not None and ticks(time) < earliest[i]
         )
+
+
+def fill(tables: Tables, plant: Plant, window: Window) -> bool:
+    return bool((tables["orders"]["deadline"] != NEVER).any())
+
+
+@kernel
+def breach(floor: Floor) -> None:
+    for number in range(floor.setting.orders):
+        order = floor.orders[number]
+        if order.outcome > order.deadline:
+            # A tick must count too, though it is less than two scores need to differ.
+            floor.levels[OVERDUE].value += (
+                1e-3 + (order.outcome - order.deadline) / TICKS_PER_MINUTE
+            )

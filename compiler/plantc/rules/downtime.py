@@ -1,7 +1,14 @@
 """Downtime: no run overlaps it on the machines that are down."""
 
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 
+import numpy as np
+from numpy.typing import NDArray
+
+from plantc.core.floor import Floor, Slot
+from plantc.core.records import Tables, dtype_of, inlined, kernel, record, table
+from plantc.core.window import Window
 from plantc.plant.calendar import downtimes
 from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.durations import ticks
@@ -53,3 +60,99 @@ def runs_on_machines_that_are_down(plant: Plant) -> Iterator[Finding]:
                     "remove it from 'running' and put them under their order's 'waiting'.",
                 )
                 break
+
+
+@record
+class Outages:
+    first: int
+    count: int
+
+
+@record
+class Outage:
+    """A downtime, or a time in which several overlap."""
+
+    begin: int
+    end: int
+    reach: int  # the latest end of this and those before it
+    allowed: int  # how many machines may have a run at some time in it
+    used: int
+
+
+TABLES = {"unit_outages": list[Outages], "outages": list[Outage]}
+
+
+def fill(tables: Tables, plant: Plant, window: Window) -> NDArray[np.bool_]:
+    by_unit, rows = table(Outages, len(plant.units)), list[tuple[int, ...]]()
+    for number, unit in enumerate(plant.units.values()):
+        downs = [down for down in downtimes(unit) if down.end > window.start]
+        edges = sorted({edge for down in downs for edge in down[:2]})
+        parts = [
+            (a, b, sum(d.machines for d in downs if d.begin <= a < d.end))
+            for a, b in pairwise(edges)
+        ]
+        own = sorted({(a, b, unit.machines - down) for a, b, down in [*downs, *parts] if down})
+        reaches = accumulate((end for _, end, _ in own), max)
+        by_unit[number] = len(rows), len(own)
+        rows += [(a, b, reach, left, 0) for (a, b, left), reach in zip(own, reaches, strict=True)]
+    tables["unit_outages"], tables["outages"] = by_unit, np.array(rows, dtype_of(Outage))
+    return by_unit["count"][tables["modes"]["unit"]] > 0
+
+
+@kernel
+def clear(floor: Floor) -> None:
+    last = floor.unit_outages[floor.setting.units - 1]
+    for number in range(last.first + last.count):
+        floor.outages[number].used = 0
+
+
+@inlined
+def _outages_from(floor: Floor, mode: int, tick: int) -> tuple[int, int]:
+    """The rows of its unit's outages, but for some that are over by then."""
+    own = floor.unit_outages[floor.modes[mode].unit]
+    low, high = own.first, own.first + own.count
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if floor.outages[middle].reach > tick else (middle + 1, high)
+    return low, own.first + own.count
+
+
+@inlined
+def _is_new_to(floor: Floor, outage: Outage, before: int, after: int) -> bool:
+    """Whether a run between these two is its machine's only one in the outage."""
+    is_used_before = floor.runs[before].end > outage.begin and not floor.runs[before].is_given
+    return not is_used_before and floor.runs[after].start >= outage.end
+
+
+@kernel
+def delay(floor: Floor, slot: Slot) -> int:
+    first, beyond = _outages_from(floor, slot.mode, slot.start)
+    for number in range(first, beyond):
+        outage = floor.outages[number]
+        if outage.begin >= slot.end:
+            break
+        if outage.end > slot.start and _is_new_to(
+            floor, outage, slot.before, floor.runs[slot.before].after
+        ):
+            used, later = outage.used + 1, outage.end
+            for run in range(floor.setting.machines, floor.tally.first_run):
+                held = floor.runs[run]  # one that is under way goes on, and then goes down
+                is_here = floor.machines[held.machine].unit == floor.modes[slot.mode].unit
+                if is_here and held.is_given and held.end > max(slot.start, outage.begin):
+                    used, later = used + (held.machine != slot.machine), min(later, held.end)
+            if used > outage.allowed:
+                return later
+            slot.waste += 1
+    return slot.start
+
+
+@kernel
+def note(floor: Floor, number: int, sign: int) -> None:
+    run = floor.runs[number]
+    first, beyond = _outages_from(floor, run.mode, run.start)
+    for row in range(first, first if run.is_given else beyond):
+        outage = floor.outages[row]
+        if outage.begin >= run.end:
+            break
+        if outage.end > run.start and _is_new_to(floor, outage, run.before, run.after):
+            outage.used += sign

@@ -3,6 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
+from plantc.core.floor import SOMETHING, Floor, Worth
+from plantc.core.records import Tables, inlined, kernel, table
+from plantc.core.score import BROKEN
+from plantc.core.window import Window
 from plantc.plant.amounts import DUST
 from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.paths import setting_path, unit_path
@@ -46,3 +53,73 @@ def advise(plant: Plant) -> Iterator[Finding]:
                 f"{quantity:.12g}. It can never be reached, so {outcome}.",
                 about_key=True,
             )
+
+
+TABLES = {"expected": list[Worth]}  # by mode: all that the window's items will bring to it
+
+
+def fill(tables: Tables, plant: Plant, window: Window) -> NDArray[np.bool_]:
+    least, steps, stages, lots = (
+        tables["modes"]["min_load"],
+        tables["steps"],
+        tables["stages"],
+        tables["lots"],
+    )
+    expected = np.zeros(len(least))
+    if least.any():
+        step, roots = steps[stages["step"]], lots[lots["stage"] >= 0]
+        mode = tables["places"]["mode"][step["first_place"]]
+        first = tables["orders"]["first_stage"][stages["order"]]
+        is_doomed = np.zeros(len(stages), dtype=bool)
+        for _ in range(3):  # nothing comes through a step whose minimum is out of reach
+            barriers = is_doomed.cumsum()
+            begins = np.maximum(
+                first, np.searchsorted(barriers, barriers - is_doomed) + (barriers > is_doomed)
+            )
+            entering = np.append(
+                0, np.bincount(roots["stage"], roots["quantity"], len(stages)).cumsum()
+            )
+            passing = (entering[1:] - entering[begins]).round(7) * (step["places"] == 1)
+            expected = np.bincount(mode, passing, len(least))
+            is_doomed = (step["places"] == 1) & (expected < least - DUST)[mode]
+    tables["expected"] = table(Worth, len(least), value=expected)
+    return least > 0
+
+
+@inlined
+def leaving_enough(floor: Floor, number: int, load: float, rest: float) -> float:
+    """The load, or a little less if that leaves the runs of the `rest` their minimum."""
+    mode = floor.modes[number]
+    lacking = _lacking(mode.min_load, mode.capacity, rest)
+    return load - lacking if load - lacking >= mode.min_load - DUST else load
+
+
+@inlined
+def _lacking(least: float, capacity: float, rest: float) -> float:
+    if rest < SOMETHING:
+        return 0.0
+    runs = 1 + int((rest * (1 - 1e-13) - 10 * DUST) / capacity)
+    return runs * least - rest if runs * least > rest + DUST else 0.0
+
+
+@kernel
+def trim(floor: Floor, number: int, load: float, may_wait: bool) -> float:
+    """Nothing, if the load is too small, or if it would strand items that are still to come."""
+    mode = floor.modes[number]
+    if load < mode.min_load - DUST:
+        return 0.0
+    rest = floor.expected[number].value - mode.taken - load
+    trimmed = leaving_enough(floor, number, load, rest)
+    strands = trimmed == load and _lacking(mode.min_load, mode.capacity, rest) > 0
+    if strands and may_wait and load < mode.capacity - DUST and not floor.tally.has_given_up:
+        floor.tally.is_sparing = True
+        return 0.0
+    return trimmed
+
+
+@kernel
+def breach(floor: Floor) -> None:
+    for number in range(floor.tally.first_run, floor.tally.runs - floor.tally.is_full):
+        least = floor.modes[floor.runs[number].mode].min_load
+        if floor.runs[number].load < least * (1 - 1e-9) - 1e-7:
+            floor.levels[BROKEN].value += 1.0

@@ -2,13 +2,20 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
+from plantc.core.floor import Floor, Slot
+from plantc.core.records import Tables, dtype_of, inlined, kernel, record, table
+from plantc.core.window import Window
 from plantc.plant.calendar import longest_run, shifts_by_unit
 from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.durations import TICKS_PER_MINUTE, as_minutes
 from plantc.plant.earliest import least_ticks
 from plantc.plant.paths import setting_path, unit_path
 from plantc.plant.schema import Plant
-from plantc.plant.work import Periods
+from plantc.plant.work import NEVER, Periods
+from plantc.rules.time_per_item import fit_loads
 
 _FIVE_WEEKS = 35 * 1440 * TICKS_PER_MINUTE  # shifts repeat, so there is no need to look further
 
@@ -82,3 +89,85 @@ def _next_point(periods: Periods, every: int, tick: int) -> int:
     if into > periods.length:
         return tick - into + periods.every
     return tick - into + min(into + -into % every, periods.length, periods.every)
+
+
+@record
+class Hours:
+    """A unit's spans. One more follows them, which begins NEVER."""
+
+    first: int
+    count: int
+    finishes: bool
+    pauses: bool
+
+
+@record
+class Span:
+    begin: int
+    end: int
+
+
+TABLES = {"hours": list[Hours], "spans": list[Span]}
+
+
+def fill(tables: Tables, plant: Plant, window: Window) -> NDArray[np.bool_]:
+    hours, modes, spans = table(Hours, len(plant.units)), tables["modes"], []
+    since = max(0, min([window.start, *(b.since for b in window.busy if b.until > window.start)]))
+    by_unit, listed = shifts_by_unit(plant, since), {}
+    for number, name in enumerate(plant.units):
+        if shifts := by_unit.get(name):
+            if shifts not in listed:
+                own = list(shifts.spans(since, int(tables["setting"]["calendar_end"][0])))
+                listed[shifts] = len(spans), len(own)
+                spans += [*own, (NEVER, NEVER)]
+            at_end = plant.at_shift_end(name)
+            hours[number] = *listed[shifts], at_end == "finish", at_end == "pause"
+            if longest := longest_run(plant, name):
+                fit_loads(modes, modes["unit"] == number, longest, plant)
+    tables["hours"], tables["spans"] = hours, np.array(spans, dtype_of(Span))
+    return np.array([name in by_unit for name in plant.units])[modes["unit"]]
+
+
+@inlined
+def _span_at(floor: Floor, unit: int, tick: int) -> int:
+    """The first that ends after `tick`."""
+    low = floor.hours[unit].first
+    high = low + floor.hours[unit].count
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if floor.spans[middle].end > tick else (middle + 1, high)
+    return low
+
+
+@kernel
+def delay(floor: Floor, slot: Slot) -> int:
+    unit = floor.modes[slot.mode].unit
+    hours, span = floor.hours[unit], floor.spans[_span_at(floor, unit, slot.start)]
+    if hours.pauses and slot.start >= span.begin:
+        slot.end = worked_until(floor, unit, slot.start, slot.length)
+    if max(span.begin, slot.end) > floor.setting.calendar_end:
+        floor.tally.needs_calendar = True
+        return NEVER
+    if slot.start < span.begin:
+        return span.begin
+    return span.end if hours.finishes and slot.end > span.end else slot.start
+
+
+@kernel
+def worked_until(floor: Floor, unit: int, start: int, time: int) -> int:
+    """When a run has worked for `time`."""
+    while start < NEVER:
+        start, rests = stretch(floor, unit, start)
+        if time <= rests - start:
+            return start + time
+        start, time = rests, time - (rests - start)
+    return NEVER
+
+
+@kernel
+def stretch(floor: Floor, unit: int, tick: int) -> tuple[int, int]:
+    """From when to when a run works next without a pause."""
+    if not floor.hours[unit].pauses or tick < 0:
+        return tick, 0 if floor.hours[unit].pauses else NEVER
+    span = floor.spans[_span_at(floor, unit, tick)]
+    return max(tick, span.begin), span.end

@@ -1,6 +1,10 @@
 """Time per item: a run lasts its mode's time, and this much more for each item in it."""
 
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.durations import LONGEST
@@ -24,3 +28,11 @@ def check(plant: Plant) -> Iterator[Finding]:
             elif spec.time + spec.time_per_item * spec.capacity > LONGEST:
                 message = "a full run would take more than 200 years. Check this and the capacity."
                 yield Finding(setting_path(plant, name, mode, "time_per_item"), message)
+
+
+def fit_loads(modes: NDArray[Any], which: NDArray[np.bool_], longest: int, plant: Plant) -> None:
+    """Lower the kernel's capacities to the loads whose runs take no longer than that."""
+    which = which & (modes["time_per_item"] > 0)
+    fits = (longest - modes["time"][which]) / modes["time_per_item"][which]
+    fits = np.floor(fits) if plant.quantities == "integer" else np.floor(fits * 1e6) / 1e6
+    modes["capacity"][which] = np.minimum(modes["capacity"][which], np.maximum(fits, 0))

@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from plantc.core.records import Tables
+from plantc.core.window import Window
 from plantc.plant.amounts import overfill
 from plantc.plant.calendar import longest_run
 from plantc.plant.diagnostics import Finding, KeyPath
@@ -23,8 +25,8 @@ def check(plant: Plant) -> Iterator[Finding]:
     if not first_order_with(plant, "together"):
         return
     steps_now: dict[int, set[int]] = defaultdict(set)
-    for _, i, step, _ in supplies(plant):
-        steps_now[i].add(step)
+    for part in supplies(plant):
+        steps_now[part.order].add(part.step)
     runs, under_way = Counter[str](), defaultdict[str, float](float)
     for run in plant.running:
         runs.update({load.order for load in run.loads})
@@ -57,3 +59,9 @@ def _does_not_fit(plant: Plant, step: Step, quantity: float, longest: dict[str, 
     if all(time > longest[name] for (name, _), time in times.items()):
         return f"its run takes {as_minutes(min(times.values()))} min, which fits in no shift"
     return None
+
+
+def fill(tables: Tables, plant: Plant, window: Window) -> bool:
+    orders = tables["orders"]
+    orders["is_together"] = [bool(plant.orders[i].together) for i in orders["number"].tolist()]
+    return bool(orders["is_together"].any())

@@ -3,14 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from plantc.core.floor import SOMETHING, Floor, Lot
+from plantc.core.instance import Instance
+from plantc.core.records import Tables, inlined, kernel, record, table
+from plantc.core.score import BROKEN, EXPIRED
+from plantc.core.window import Window
 from plantc.plant.amounts import LEAST
 from plantc.plant.diagnostics import Finding, KeyPath, first_few
-from plantc.plant.durations import as_minutes, ticks
+from plantc.plant.durations import TICKS_PER_MINUTE, as_minutes, ticks
 from plantc.plant.earliest import Earliest, least_ticks
 from plantc.plant.paths import all_steps, first_order_with
 from plantc.plant.recipes import MaxWait, Step
 from plantc.plant.schema import Plant
-from plantc.plant.work import Portion, clocks, supplies
+from plantc.plant.work import NEVER, Portion, clocks, supplies
 
 
 def used(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
@@ -110,3 +117,166 @@ def _by_order(portions: list[Portion]) -> dict[int, list[Portion]]:
     for portion in portions:
         found[portion.order].append(portion)
     return found
+
+
+@record
+class Limit:
+    """A step's `max_wait`."""
+
+    since: int  # -1 for none
+    time: int
+
+
+TABLES = {"limits": list[Limit]}
+
+
+def fill(tables: Tables, plant: Plant, window: Window) -> bool:
+    instance, steps = Instance.of(plant), tables["steps"]
+    if not instance.has_waiting_limits:
+        return False
+    since, time = instance.steps.since, instance.steps.max_wait
+    tables["limits"] = table(Limit, len(steps), since=[*since, -1], time=[*time, NEVER])
+    for number in np.flatnonzero(since >= 0).tolist():
+        steps["opens_block"][since[number]] = True
+        steps["is_timed"][since[number] + 1 : number + 1] = True
+    for number in np.flatnonzero(steps["is_timed"])[::-1].tolist():
+        steps["block"][number - 1] = steps["block"][number] + 1
+    for number in np.flatnonzero(steps["is_timed"] | steps["opens_block"]).tolist():
+        steps[["chunk", "fullest"]][number] = _chunk(instance, number, int(steps["block"][number]))
+    _start_clocks(tables, instance, window)
+    return True
+
+
+def _chunk(instance: Instance, first: int, block: int) -> tuple[float, int]:
+    """About as many items as can go through a block at once, and its mode of the highest minimum."""
+    steps, modes, machines = instance.steps, instance.modes, instance.machines
+    largest, passing, least, fullest = 0.0, np.inf, 0.0, -1
+    for step in range(first, first + block + 1):
+        own = steps.modes_of(step)
+        largest = max(largest, *modes.capacity[own])
+        if (since := steps.since[step]) >= first:
+            between = steps.time_left[since] - steps.least_time[since] - steps.time_left[step]
+            rounds = 1 + max(0, steps.max_wait[step] - between) // max(1, steps.least_time[step])
+            passing = min(
+                passing, rounds * sum(modes.capacity[m] * machines[modes.unit[m]] for m in own)
+            )
+        if modes.min_load[easiest := min(own, key=lambda mode: modes.min_load[mode])] > least:
+            least, fullest = modes.min_load[easiest], easiest
+    return max(least, min(largest, passing)), fullest
+
+
+def _start_clocks(tables: Tables, instance: Instance, window: Window) -> None:
+    """Give each running clock to the items that are furthest on, as a lot before their own.
+
+    Such a lot has -1 - the limited step as its stage, and is ready when the limit runs out.
+    """
+    if not window.clocks:
+        return
+    stages, numbers = tables["stages"], tables["orders"]["number"]
+    given, by_order = {clock[:3] for clock in instance.clocks}, defaultdict(list)
+    for _, lot in sorted(enumerate(tables["lots"]), key=lambda pair: (-pair[1]["stage"], pair[0])):
+        by_order[numbers[stages["order"][lot["stage"]]]].append((lot.copy(), []))
+    for by, order, number, quantity in window.clocks:
+        step, parts = int(instance.orders.first_step[order]) + number - 1, by_order[order]
+        for i, (lot, timing) in enumerate(parts):
+            is_between = instance.steps.since[step] < stages["step"][lot["stage"]] <= step
+            if quantity >= SOMETHING and is_between and all(step != own[0] for own in timing):
+                is_together = tables["orders"]["is_together"][stages["order"][lot["stage"]]]
+                if lot["quantity"] >= quantity + SOMETHING and not is_together:
+                    parts.insert(i + 1, (rest := lot.copy(), timing.copy()))
+                    rest["quantity"], lot["quantity"] = lot["quantity"] - quantity, quantity
+                timing.append((step, by, (by, order, number) in given))
+                quantity -= lot["quantity"]
+    roots = sorted(
+        (part for parts in by_order.values() for part in parts), key=lambda part: part[0]["ready"]
+    )
+    lots = table(Lot, len(roots) + sum(len(timing) for _, timing in roots), run=-1)
+    row = len(roots)
+    for i, (lot, timing) in enumerate(roots):
+        lots[i] = lot
+        for step, by, is_given in timing:
+            lots[["stage", "ready", "parent", "is_new"]][row] = (
+                -1 - step,
+                by,
+                lots["parent"][i],
+                is_given,
+            )
+            lots["parent"][i], row = row, row + 1
+    tables["lots"] = lots
+
+
+@kernel
+def clock_of(floor: Floor, number: int, step: int) -> int:
+    """The lot with which the clock began that times a lot's way to `step`, or -1 if none does."""
+    since = floor.limits[step].since if floor.steps[step].is_timed else -1
+    while number >= 0 and since >= 0:
+        lot = floor.lots[number]
+        if lot.stage == -1 - step:
+            return number
+        if lot.run >= 0 and floor.stages[lot.stage].step <= since + 1:
+            return number if floor.stages[lot.stage].step == since + 1 else -1
+        number = lot.parent
+    return -1
+
+
+@inlined
+def runs_out(floor: Floor, clock: int, step: int) -> int:
+    lot = floor.lots[clock]
+    return lot.ready if lot.run < 0 else floor.runs[lot.run].end + floor.limits[step].time
+
+
+@kernel
+def start_by(floor: Floor, number: int) -> int:
+    """When a lot must begin its step at the latest, or NEVER if no clock is running."""
+    first, latest = floor.stages[floor.lots[number].stage].step, NEVER
+    for step in range(first, first + (floor.steps[first].block + 1) * floor.steps[first].is_timed):
+        clock = clock_of(floor, number, step)
+        if clock >= 0:
+            between = floor.steps[first].time_left - floor.steps[step].time_left
+            latest = min(latest, runs_out(floor, clock, step) - between)
+    return latest
+
+
+@inlined
+def most_urgent(floor: Floor, first: int, tick: int) -> int:
+    """Of a stage's lots from `first` on, among those that are there by `tick`."""
+    best, number = first, floor.lots[first].after
+    if floor.steps[floor.stages[floor.lots[first].stage].step].is_timed:
+        while number >= 0 and floor.lots[number].ready <= tick:
+            if start_by(floor, number) < start_by(floor, best):
+                best = number
+            number = floor.lots[number].after
+    return best
+
+
+@kernel
+def breach(floor: Floor) -> None:
+    for number in range(floor.tally.lots):
+        lot = floor.lots[number]
+        if lot.run >= 0:
+            run = floor.runs[lot.run]
+            _add_overrun(
+                floor, lot.parent, floor.stages[lot.stage - 1].step, run.start, run.is_trusted
+            )
+        if lot.left and not floor.tally.is_full:  # these never come to the step, or not yet
+            first = floor.stages[lot.stage].step
+            start = floor.tally.now if floor.tally.is_cut else NEVER
+            for step in range(
+                first, first + (floor.steps[first].block + 1) * floor.steps[first].is_timed
+            ):
+                _add_overrun(floor, number, step, start, False)
+
+
+@kernel
+def _add_overrun(floor: Floor, lot: int, step: int, start: int, is_trusted: bool) -> None:
+    clock = clock_of(floor, lot, step)
+    if clock >= 0 and start > runs_out(floor, clock, step):
+        minutes = (
+            1e6
+            if start == NEVER
+            else 1e-3 + (start - runs_out(floor, clock, step)) / TICKS_PER_MINUTE
+        )
+        if floor.lots[clock].is_new:  # the plant file gave it
+            floor.levels[EXPIRED].value += minutes
+        elif not is_trusted:
+            floor.levels[BROKEN].value += minutes

@@ -1,0 +1,137 @@
+"""Whether the kernel runs compiled or plain, and where its machine code is kept.
+
+Both give the same plans, so this decides only how long they take.
+"""
+
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from threading import Lock
+
+import numpy as np
+
+from plantc.core.records import Tables
+from plantc.engine.kernel.entry import TABLES
+from plantc.engine.plain import run_plain
+
+# In the kernel's effort, of which plain Python does about 25,000 a second.
+WORTH_LOADING = 15_000
+WORTH_COMPILING = 120_000
+
+_PACKAGE = Path(__file__).parent.parent
+_tell: ContextVar[Callable[[str], None] | None] = ContextVar("tell", default=None)
+_lock = Lock()
+
+
+class _State:
+    entry: Callable[[int, int], None] | None = None
+    is_uncached = False
+    plain_effort = 0
+    waited = 0.0
+
+
+class _NotCachedError(Exception):
+    pass
+
+
+@contextmanager
+def may_compile(tell: Callable[[str], None]) -> Iterator[None]:
+    """Elsewhere the machine code is used only if it is there already."""
+    token, _State.plain_effort = _tell.set(tell), 0
+    try:
+        yield
+    finally:
+        _tell.reset(token)
+
+
+def may_be_compiled() -> bool:
+    return _tell.get() is not None
+
+
+def clock() -> float:
+    """Seconds, less those spent compiling, which no time limit pays for."""
+    return time.monotonic() - _State.waited
+
+
+def is_compiled(effort: float = 0) -> bool:
+    """Whether work of about that effort will run as machine code, which is got now if it pays."""
+    effort += _State.plain_effort
+    tell = _tell.get() if effort >= WORTH_COMPILING else None
+    if not _State.entry and effort >= WORTH_LOADING and (tell or not _State.is_uncached):
+        with _lock:
+            _State.entry = _State.entry or _get(tell)
+            _State.is_uncached = not _State.entry
+    return bool(_State.entry)
+
+
+def run(tables: Tables, commands: int, effort: float) -> None:
+    if is_compiled(effort) and _State.entry:
+        addresses = np.array(
+            [tables[n].ctypes.data if n in tables else 0 for n in TABLES], np.uintp
+        )
+        _State.entry(addresses.ctypes.data, commands)
+    else:
+        before = int(tables["tally"]["effort"][0])
+        run_plain(tables, commands)
+        _State.plain_effort += int(tables["tally"]["effort"][0]) - before
+
+
+def _get(tell: Callable[[str], None] | None) -> Callable[[int, int], None] | None:
+    folder = cache_folder()
+    if not tell and not (folder and any(folder.rglob("*.nbi"))):
+        return None
+    began = time.monotonic()
+
+    def before_compiling() -> None:
+        if not tell:
+            raise _NotCachedError
+        again = "This is done once" if folder else "No folder can be written to keep it in"
+        tell(f"Compiling the search, which takes up to a minute. {again}.")
+
+    try:
+        from plantc.engine.native import compiled
+
+        try:
+            return compiled(folder, before_compiling)
+        except _NotCachedError:
+            return None
+        except Exception:
+            if not folder:
+                raise
+            shutil.rmtree(folder, ignore_errors=True)  # it is damaged, or the disk is full
+            return compiled(None, before_compiling) if tell else None
+    finally:
+        _State.waited += time.monotonic() - began
+
+
+def cache_folder() -> Path | None:
+    """The first that can be written. Its name changes with any source that the kernel may use.
+
+    Numba by itself would notice a change only in the file of the function that it was given.
+    """
+    homes = [os.environ.get(name) for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")]
+    homes += [os.path.expanduser("~/.cache"), str(_PACKAGE / "__pycache__")]  # noqa: PTH111
+    for home in (Path(home) for home in homes if home and not home.startswith("~")):
+        with suppress(OSError):
+            (folder := home / "plantc" / _fingerprint()).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+@cache
+def _fingerprint() -> str:
+    digest = hashlib.sha256(f"{sys.version} {metadata.version('numba')}".encode())
+    for package in ("plant", "core", "rules", "engine"):
+        for file in sorted((_PACKAGE / package).rglob("*.py")):
+            digest.update(file.read_bytes())
+    return digest.hexdigest()[:24]

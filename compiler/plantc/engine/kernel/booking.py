@@ -1,0 +1,197 @@
+"""Booking a cohort's runs ahead: into the first gaps, or into runs that have room.
+
+Where waiting limits link several steps, all of them are booked at once. If a limit would be
+overrun, the booking is taken back and tried again, with the items held back before the clock starts.
+"""
+
+from plantc.core.floor import SOMETHING, Floor
+from plantc.core.records import inlined, kernel
+from plantc.engine.kernel.placing import copy_slot, earliest, has_room, open_run, take, undo_to
+from plantc.plant.amounts import DUST
+from plantc.plant.work import NEVER
+from plantc.rules import min_load, waits
+
+_MOST_TRIES = 24
+_MOST_TO_JOIN = 32  # runs with room that are looked at
+
+
+@kernel
+def book_block(floor: Floor, size: int, not_before: int, may_break: bool) -> bool:
+    """Book the first `size` members of the cohort through their step and the rest of its block.
+
+    If that fails the floor is as it was, unless it `may_break` a rule, which the score then shows.
+    """
+    tally, cohort = floor.tally, floor.cohort
+    step_number = floor.stages[floor.lots[cohort[0].lot].stage].step
+    block, runs, takes = floor.steps[step_number].block, tally.runs, tally.takes
+    for k in range(block + 1):
+        floor.holds[k].value = not_before
+    for tries in range(_MOST_TRIES):
+        for i in range(size):  # the members are kept as they are, for the next try
+            _put(floor, size + i, cohort[i].lot, cohort[i].amount, cohort[i].ready)
+        beyond, is_kept = 2 * size, True
+        for k in range(block + 1):
+            first_lot = tally.lots
+            if not book_step(floor, size, beyond, floor.holds[k].value, may_break):
+                undo_to(floor, runs, takes)
+                return False
+            if not (may_break and tries == _MOST_TRIES - 1):
+                is_kept = _is_in_time(floor, first_lot, step_number)
+            if not is_kept:
+                break
+            beyond = size
+            for lot in range(first_lot, tally.lots):
+                enrol(floor, size, beyond, lot, floor.lots[lot].left, floor.lots[lot].ready)
+                beyond += 1
+        if is_kept:
+            return True
+        undo_to(floor, runs, takes)
+    return False
+
+
+@inlined
+def _is_in_time(floor: Floor, first_lot: int, first_step: int) -> bool:
+    """Whether the new loads began within their limits. If not, hold back what starts the clock."""
+    is_in_time = True
+    for number in range(first_lot, floor.tally.lots):
+        lot = floor.lots[number]
+        step = floor.stages[lot.stage - 1].step
+        clock = waits.clock_of(floor, lot.parent, step)
+        # A clock that began before this block cannot be put off.
+        if clock >= 0 and floor.lots[clock].run >= 0:
+            over = floor.runs[lot.run].start - waits.runs_out(floor, clock, step)
+            k = floor.stages[floor.lots[clock].stage - 1].step - first_step
+            if over > 0 and k >= 0:
+                later = floor.runs[floor.lots[clock].run].start + over
+                floor.holds[k].value, is_in_time = max(floor.holds[k].value, later), False
+    return is_in_time
+
+
+@inlined
+def _put(floor: Floor, at: int, lot: int, amount: float, ready: int) -> None:
+    member = floor.cohort[at]
+    member.lot, member.amount, member.ready = lot, amount, ready
+
+
+@kernel
+def enrol(floor: Floor, first: int, beyond: int, lot: int, amount: float, ready: int) -> None:
+    """Add a member to those from `first` to before `beyond`, which are in order of `ready`."""
+    while beyond > first and floor.cohort[beyond - 1].ready > ready:
+        later = floor.cohort[beyond - 1]
+        _put(floor, beyond, later.lot, later.amount, later.ready)
+        beyond -= 1
+    _put(floor, beyond, lot, amount, ready)
+
+
+@kernel
+def book_step(floor: Floor, first: int, beyond: int, not_before: int, may_lack: bool) -> bool:
+    """Put members into runs, the first to be ready first. `may_lack` allows a run too empty."""
+    cohort, chosen, rest = floor.cohort, floor.chosen, 0.0
+    for i in range(first, beyond):
+        rest += cohort[i].amount
+    while first < beyond:
+        if not has_room(floor):
+            return False
+        stage_number = floor.lots[cohort[first].lot].stage
+        stage, choices = floor.stages[stage_number], floor.choices[stage_number]
+        step, order = floor.steps[stage.step], floor.orders[stage.order]
+        whole = order.quantity if order.is_together else 0.0
+        best, joined, most = NEVER, -1, 0.0
+        for place in range(
+            max(choices.place, 0), step.places if choices.place < 0 else choices.place + 1
+        ):
+            number = floor.places[step.first_place + place].mode
+            mode = floor.modes[number]
+            if whole > mode.capacity + DUST:
+                continue
+            load = min(mode.capacity, rest)
+            if mode.min_load:
+                load = min_load.leaving_enough(floor, number, load, rest - load)
+            if mode.roomy >= 0:
+                ready = max(not_before, _ready_for(floor, first, beyond, whole))
+                run = _run_to_join(floor, number, ready, whole)
+                if run >= 0:
+                    held = floor.runs[run].load
+                    is_needed = min(held, rest) < mode.min_load - DUST
+                    end = floor.runs[run].end - 1 - int(choices.patience * mode.time)
+                    if (0 if is_needed else end) < best:
+                        best, joined, most = 0 if is_needed else end, run, mode.capacity - held
+            is_lacking = load < mode.min_load - DUST
+            if is_lacking and not may_lack:
+                continue
+            wanted = load if choices.gathers else max(whole, min(load, mode.min_load))
+            ready = max(not_before, _ready_for(floor, first, beyond, wanted))
+            if ready + mode.time >= best:
+                continue
+            if mode.time_per_item:
+                load = _timed_load(floor, number, first, beyond, ready, load)
+                ready = max(ready, floor.found.start)
+            if earliest(floor, number, ready, load, -1) < NEVER:
+                end = floor.found.end + floor.found.waste // 2 + is_lacking * (NEVER // 4)
+                if end < best:
+                    best, joined, most = end, -1, load
+                    copy_slot(floor.found, chosen)
+        if best == NEVER:
+            return False
+        if joined < 0:
+            there = _there_by(floor, first, beyond, chosen.start, most)
+            joined = open_run(floor, chosen, there < floor.modes[chosen.mode].capacity - SOMETHING)
+        left = most = _there_by(floor, first, beyond, floor.runs[joined].start, most)
+        if most < SOMETHING:
+            return False
+        while first < beyond and left >= SOMETHING and has_room(floor):
+            member = cohort[first]
+            amount = member.amount if member.amount <= left + DUST else left
+            take(floor, member.lot, amount, joined)
+            member.amount, left = member.amount - amount, left - amount
+            first += member.amount < SOMETHING
+        rest -= most
+    return True
+
+
+@inlined
+def _ready_for(floor: Floor, first: int, beyond: int, wanted: float) -> int:
+    """When so many items are there."""
+    while first + 1 < beyond and floor.cohort[first].amount < wanted - DUST:
+        wanted -= floor.cohort[first].amount
+        first += 1
+    return floor.cohort[first].ready
+
+
+@inlined
+def _there_by(floor: Floor, first: int, beyond: int, tick: int, most: float) -> float:
+    """How many items are there by then, up to `most`. An order that stays together is not cut."""
+    there = 0.0
+    while first < beyond and floor.cohort[first].ready <= tick and there < most - DUST:
+        member = floor.cohort[first]
+        if there + member.amount > most + DUST:
+            order = floor.orders[floor.stages[floor.lots[member.lot].stage].order]
+            return there if order.is_together else most
+        there += member.amount
+        first += 1
+    return there
+
+
+@inlined
+def _run_to_join(floor: Floor, mode: int, ready: int, needed: float) -> int:
+    best, number = -1, floor.modes[mode].roomy
+    most = floor.modes[mode].capacity - max(needed - DUST, SOMETHING)
+    for _ in range(_MOST_TO_JOIN):
+        if number < 0:
+            break
+        run = floor.runs[number]
+        if (
+            run.start >= ready
+            and run.load <= most
+            and (best < 0 or run.start <= floor.runs[best].start)
+        ):
+            best = number
+        number = run.older
+    return best
+
+
+@kernel
+def _timed_load(floor: Floor, mode: int, first: int, beyond: int, ready: int, most: float) -> float:
+    """A run whose length depends on its load takes what is there when a machine is."""
+    start = earliest(floor, mode, ready, _there_by(floor, first, beyond, ready, most), -1)
+    return _there_by(floor, first, beyond, start, most)

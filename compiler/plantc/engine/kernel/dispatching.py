@@ -1,0 +1,313 @@
+"""The dispatcher. Whenever a machine is free and items wait, it starts on the first in rank.
+
+It moves quantities, not single items, and goes from one event to the next. It goes on from whatever
+is on the floor already.
+"""
+
+from plantc.core.floor import SOMETHING, Floor, Queue, Unit
+from plantc.core.records import inlined, kernel
+from plantc.engine.kernel import hooks
+from plantc.engine.kernel.booking import book_block, enrol
+from plantc.engine.kernel.heaps import pop, push
+from plantc.engine.kernel.placing import earliest, has_room, open_run, run_at, take, undo_to
+from plantc.engine.kernel.queueing import (
+    EVENTS,
+    arrive,
+    clear_queues,
+    count,
+    expect,
+    expect_lots,
+    gather,
+    head,
+    next_arrival,
+    set_alarm,
+    wake,
+)
+from plantc.plant.amounts import DUST
+from plantc.plant.work import NEVER
+from plantc.rules import changeovers, waits
+
+_MOST_FAILURES = 8  # bookings in a row, after which a queue's items are left where they are
+
+
+@kernel
+def dispatch(floor: Floor) -> None:
+    setting, tally, events = floor.setting, floor.tally, floor.queues[EVENTS]
+    clear_queues(floor)
+    tally.now, first_run = setting.resume, tally.runs
+    _book_what_is_timed(floor)
+    for number in range(setting.roots):
+        if not floor.lots[number].is_new:
+            expect(floor, floor.lots[number].ready, number)
+    _expect_bookings(floor, first_run, setting.given_lots)
+    root, finished = 0, tally.finished_orders
+    while has_room(floor):
+        while root < setting.roots and not floor.lots[root].is_new:
+            root += 1
+        now = floor.lots[root].ready if root < setting.roots else NEVER
+        if events.size:
+            now = min(now, int(floor.heaps[events.first].key))
+        if now == NEVER:
+            if tally.has_given_up or not tally.is_sparing:
+                break
+            tally.has_given_up, now = True, tally.now
+            for number in range(setting.queues):
+                floor.queues[number].sleep = 0
+            for number in range(setting.units):
+                wake(floor, number)
+        now = max(now, tally.now)
+        if now > setting.stop:
+            tally.is_cut, tally.now = True, setting.stop
+            break
+        tally.now = now
+        while root < setting.roots and floor.lots[root].ready <= now:
+            if floor.lots[root].is_new:
+                arrive(floor, root)
+            root += 1
+        _take_the_news(floor)
+        _serve_the_woken(floor)
+        if tally.finished_orders != finished:
+            finished = tally.finished_orders
+            while tally.parked >= 0:
+                expect(floor, now, tally.parked)
+                tally.parked = floor.lots[tally.parked].sibling
+
+
+@inlined
+def _take_the_news(floor: Floor) -> None:
+    events = floor.queues[EVENTS]
+    while events.size and floor.heaps[events.first].key <= floor.tally.now:
+        item = pop(floor, events)
+        if item >= 0:
+            arrive(floor, item)
+        elif item % 2:
+            wake(floor, (-1 - item) // 2)
+        else:
+            _top_up(floor, (-2 - item) // 2)
+
+
+@inlined
+def _serve_the_woken(floor: Floor) -> None:
+    tally, woken, first = floor.tally, floor.woken, 0
+    while first < tally.woken:
+        if floor.setting.units_compete:
+            _bring_forward(floor, first)
+        if not _start_a_run(floor, woken[first].value):
+            floor.units[woken[first].value].is_woken = False
+            first += 1
+    tally.woken = 0
+
+
+@kernel
+def _bring_forward(floor: Floor, first: int) -> None:
+    """Of the woken units, the one whose work is first in rank gets the first say."""
+    woken, best, lowest = floor.woken, first, 1e300
+    for i in range(first, floor.tally.woken):
+        unit = floor.units[woken[i].value]
+        for number in range(unit.first_queue, unit.first_queue + unit.queues):
+            stage = head(floor, floor.queues[number])
+            if stage >= 0 and floor.choices[stage].rank < lowest:
+                best, lowest = i, floor.choices[stage].rank
+    woken[first].value, woken[best].value = woken[best].value, woken[first].value
+
+
+@inlined
+def _start_a_run(floor: Floor, number: int) -> bool:
+    unit, tally = floor.units[number], floor.tally
+    if not unit.queued or not has_room(floor):
+        return False
+    if unit.free_at > tally.now or not _has_an_idle_machine(floor, unit):
+        set_alarm(floor, number, unit.free_at)
+        return False
+    tally.stamp += 1
+    while True:
+        first = _first_queue(floor, unit)
+        if first < 0:
+            return False
+        queue = floor.queues[first]
+        queue.stamp, tally.takes = tally.stamp, 0
+        if queue.sleep > tally.now:
+            set_alarm(floor, number, queue.sleep)
+        elif _book_from(floor, queue) if queue.is_booked else _start_from(floor, queue):
+            return True
+
+
+@inlined
+def _has_an_idle_machine(floor: Floor, unit: Unit) -> bool:
+    now, unit.free_at = floor.tally.now, NEVER
+    for machine in range(
+        unit.first_machine, unit.first_machine + min(unit.used + 1, unit.machines)
+    ):
+        floor.machines[machine].cursor = unit.idle_after = run_at(floor, machine, now)
+        unit.free_at = min(unit.free_at, floor.runs[unit.idle_after].end)
+        if unit.free_at <= now:
+            return True
+    return False
+
+
+@inlined
+def _first_queue(floor: Floor, unit: Unit) -> int:
+    """Of those that have not been tried: by rank, and then the one with the fewest at its head."""
+    best, lowest, fewest = -1, 0.0, 0.0
+    for number in range(unit.first_queue, unit.first_queue + unit.queues):
+        queue = floor.queues[number]
+        stage = head(floor, queue) if queue.size and queue.stamp != floor.tally.stamp else -1
+        if stage < 0:
+            continue
+        rank, amount = floor.choices[stage].rank, floor.stages[stage].amount
+        if unit.patience >= 0 and queue.waiting < floor.modes[queue.mode].capacity - DUST:
+            rank += 4 * floor.setting.stages
+        if unit.loyalty and changeovers.between(
+            floor, floor.runs[unit.idle_after].mode, queue.mode
+        ):
+            rank += unit.loyalty
+        if best < 0 or rank < lowest or (rank == lowest and amount < fewest):
+            best, lowest, fewest = number, rank, amount
+    return best
+
+
+@inlined
+def _start_from(floor: Floor, queue: Queue) -> bool:
+    mode, found, now = floor.modes[queue.mode], floor.found, floor.tally.now
+    patience = floor.units[mode.unit].patience
+    load = hooks.trim(floor, queue.mode, min(queue.waiting, mode.capacity), patience >= 0)
+    if load < SOMETHING:
+        return False
+    if not mode.time_per_item and not _can_begin(floor, queue.mode, load):
+        return False
+    if patience > 0 and queue.waiting < mode.capacity - DUST:
+        more = next_arrival(floor, queue.mode, now + int(patience * mode.time))
+        if more < NEVER:
+            set_alarm(floor, mode.unit, more)
+            return False
+    size = gather(floor, queue, load)
+    load = _cohort_amount(floor, size)
+    if load < max(SOMETHING, mode.min_load - DUST):
+        return False
+    if mode.time_per_item and not _can_begin(floor, queue.mode, load):
+        return False
+    _load(floor, size, open_run(floor, found, False))
+    return True
+
+
+@kernel
+def _can_begin(floor: Floor, mode: int, load: float) -> bool:
+    """Whether a run can start now, or after a changeover that can. If not, an alarm is set."""
+    found, now = floor.found, floor.tally.now
+    start = earliest(floor, mode, now, load, -1)
+    if start == now:
+        return True
+    if start < NEVER:
+        free = floor.runs[found.before].end
+        if start == free + found.lead:
+            if free <= now:
+                return True
+            start = free
+        set_alarm(floor, floor.modes[mode].unit, start)
+    return False
+
+
+@inlined
+def _cohort_amount(floor: Floor, size: int) -> float:
+    amount = 0.0
+    for i in range(size):
+        amount += floor.cohort[i].amount
+    return amount
+
+
+@kernel
+def _load(floor: Floor, size: int, run: int) -> None:
+    first_lot = floor.tally.lots
+    for i in range(size):
+        member = floor.cohort[i]
+        if has_room(floor):
+            take(floor, member.lot, member.amount, run)
+            count(floor, floor.lots[member.lot].stage, -member.amount)
+    expect_lots(floor, first_lot)
+
+
+@inlined
+def _top_up(floor: Floor, run: int) -> None:
+    """A run that was booked ahead takes along what waits for its mode."""
+    mode = floor.modes[floor.runs[run].mode]
+    floor.tally.takes = 0
+    _load(floor, gather(floor, floor.queues[mode.queue], mode.capacity - floor.runs[run].load), run)
+
+
+@kernel
+def _book_from(floor: Floor, queue: Queue) -> bool:
+    """Start items on a step that sets a clock going, with their way through the block booked."""
+    tally, unit = floor.tally, floor.modes[queue.mode].unit
+    step = floor.steps[floor.stages[head(floor, queue)].step]
+    amount, least = min(queue.waiting, step.chunk), 1.0
+    if step.fullest >= 0:
+        least = floor.modes[step.fullest].min_load
+        if amount >= least - DUST:  # fewer may still join a run that is booked
+            amount = hooks.trim(floor, step.fullest, amount, floor.units[unit].patience >= 0)
+    runs, lots, tally.takes = tally.runs, tally.lots, 0
+    size = gather(floor, queue, amount)
+    if not size:  # the first in rank may be an order that stays together
+        size = gather(floor, queue, floor.modes[queue.mode].capacity if amount else 0.0)
+    while size and not book_block(floor, size, tally.now, False):
+        amount = _cohort_amount(floor, size)
+        fewer = max(least, float(int(amount / 2)))
+        size = gather(floor, queue, fewer) if fewer < amount else 0
+    if not size:
+        # More items may make it possible, or else the time up to which it was tried.
+        queue.failures += 1
+        is_worth_it = amount >= least - DUST and queue.failures < _MOST_FAILURES
+        later = floor.holds[0].value
+        queue.sleep = later if is_worth_it and later > tally.now else NEVER
+        set_alarm(floor, unit, queue.sleep)
+        return False
+    # What cannot begin yet leaves the machines to others until it can; but only once.
+    start = floor.runs[floor.lots[lots].run].start if tally.lots > lots else tally.now
+    if start > tally.now and not queue.sleep:
+        undo_to(floor, runs, 0)
+        queue.sleep = start
+        set_alarm(floor, unit, start)
+        return False
+    queue.sleep = queue.failures = 0
+    for i in range(size):
+        count(floor, floor.lots[floor.cohort[i].lot].stage, -floor.cohort[i].amount)
+    _expect_bookings(floor, runs, lots)
+    return True
+
+
+@kernel
+def _expect_bookings(floor: Floor, first_run: int, first_lot: int) -> None:
+    expect_lots(floor, first_lot)
+    for number in range(first_run, floor.tally.runs):
+        run = floor.runs[number]
+        mode = floor.modes[run.mode]
+        if run.load < mode.capacity - SOMETHING and not mode.time_per_item:
+            expect(floor, run.start, -2 - 2 * number)
+
+
+@kernel
+def _book_what_is_timed(floor: Floor) -> None:
+    """Items whose clock is running go before all others, the most urgent first."""
+    tally, urgent, lots = floor.tally, floor.queues[EVENTS], floor.tally.lots
+    for number in range(lots):
+        if floor.lots[number].left and waits.start_by(floor, number) < NEVER:
+            push(floor, urgent, float(waits.start_by(floor, number)), number)
+    while urgent.size:
+        number = pop(floor, urgent)
+        lot, size, tally.takes = floor.lots[number], 1, 0
+        if not lot.left:
+            continue
+        step = floor.stages[lot.stage].step
+        enrol(floor, 0, 0, number, lot.left, lot.ready)
+        fullest = floor.steps[step].fullest
+        lacking = floor.modes[fullest].min_load - lot.left if fullest >= 0 else 0.0
+        for other in range(lots if lacking > DUST else 0):  # those that make up a minimum load
+            mate = floor.lots[other]
+            if (
+                lacking > DUST
+                and other != number
+                and mate.left
+                and floor.stages[mate.stage].step == step
+            ):
+                enrol(floor, 0, size, other, mate.left, mate.ready)
+                size, lacking = size + 1, lacking - mate.left
+        book_block(floor, size, tally.now, False)

@@ -1,0 +1,122 @@
+"""The simple dispatch rules. Each ranks the stages by one key after another, the lowest first."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from plantc.core.arrays import Floats
+from plantc.core.goal import sense
+from plantc.core.worth import step_weights
+from plantc.engine.shop import Policy, Shop
+from plantc.plant.schema import Rule
+from plantc.plant.work import NEVER
+
+PATIENCE = 0.25  # of a run's time
+LOYAL = 2.0  # more than any difference in rank
+
+
+class Stages:
+    """What the rules go by, with a value for each stage."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop, stages = shop, shop.tables["stages"]
+        self._of_order, self._step = stages["order"], stages["step"]
+        self.step = shop.tables["steps"]["number"][self._step]
+        self.time_left = np.maximum(shop.tables["steps"]["time_left"][self._step], 1)
+        self.order, self.priority, self.since, self.due, self.deadline = (
+            self.of_order(name) for name in ("number", "priority", "since", "due", "deadline")
+        )
+
+    def of_order(self, column: str) -> Floats:
+        return self.shop.tables["orders"][column][self._of_order]
+
+    @cached_property
+    def by_age(self) -> Floats:
+        return ranks([-self.priority, self.since, self.order, -self.step])
+
+    def worth(self) -> Floats:
+        named = [name for name in self.shop.plant.objective.names if sense(name) < 0]
+        return np.append(step_weights(self.shop.instance, [*named, "position"][0]), 0)[self._step]
+
+
+def oldest(stages: Stages) -> list[Floats]:
+    """The highest priority, then the order that was released first, then its latest step."""
+    return [stages.by_age]
+
+
+def smallest(stages: Stages) -> list[Floats]:
+    """The order with the fewest items for its priority."""
+    return [-stages.priority / stages.shop.instance.orders.quantity[stages.order], stages.by_age]
+
+
+def least_work(stages: Stages) -> list[Floats]:
+    """The items with the least run time left, for their priority."""
+    return [-stages.priority / stages.time_left, stages.by_age]
+
+
+def earliest_due(stages: Stages) -> list[Floats]:
+    """The order that is due first. A deadline counts as a due time."""
+    return [np.minimum(stages.due, stages.deadline), stages.by_age]
+
+
+def value(stages: Stages) -> list[Floats]:
+    """The items that earn the most in the throughput objective."""
+    return [-stages.priority * stages.worth(), stages.since]
+
+
+_KEYS: dict[Rule, Callable[[Stages], list[Floats]]] = {
+    "oldest": oldest,
+    "smallest": smallest,
+    "least_work": least_work,
+    "fill": smallest,  # and runs that have room wait for more, and changeovers are put off
+    "earliest_due": earliest_due,
+    "value": value,
+}
+
+
+def policies(shop: Shop, only: Rule | None = None) -> Iterator[tuple[Rule, Policy]]:
+    """Every rule that can differ from the others here. With deadlines, also with those first."""
+    stages, seen = Stages(shop), list[Policy]()
+    has_deadlines = (stages.deadline != NEVER).any()
+    has_dates = has_deadlines or (stages.due != NEVER).any()
+    for rule in [only] if only else _KEYS:
+        if rule == "earliest_due" and not (only or has_dates):
+            continue
+        keys = _KEYS[rule](stages)
+        urgent = np.where(stages.deadline == NEVER, NEVER, stages.deadline - stages.time_left)
+        for own in [keys, [urgent, *keys]][: 1 + has_deadlines]:
+            policy = Policy(ranks(own), *((PATIENCE, LOYAL) if rule == "fill" else ()))
+            if not any(
+                p.patience == policy.patience and (p.rank == policy.rank).all() for p in seen
+            ):
+                seen.append(policy)
+                yield rule, policy
+
+
+def variations(shop: Shop, best: Policy) -> Iterator[Policy]:
+    """For a search to begin from: the best rule with other tempers, and ranks by slack."""
+    stages = Stages(shop)
+    if (stages.due != NEVER).any():
+        for lead in (1.0, 2.0, 3.0):
+            yield replace(best, rank=ranks([stages.due - lead * stages.time_left, stages.by_age]))
+    work = stages.time_left[stages.of_order("first_stage")] * stages.of_order("quantity")
+    yield replace(best, rank=ranks([-stages.priority / np.maximum(work, 1), stages.by_age]))
+
+
+def tempers(shop: Shop, best: Policy) -> Iterator[Policy]:
+    changes_over = shop.tables["units"]["changes_over"].any()
+    for patience in (-1, 0, PATIENCE) if (shop.tables["modes"]["capacity"] != 1).any() else (-1,):
+        for loyalty in (0, 0.1, LOYAL) if changes_over else (best.loyalty,):
+            if (patience, loyalty) != (best.patience, best.loyalty):
+                yield replace(best, patience=patience, loyalty=loyalty)
+
+
+def ranks(keys: list[Floats]) -> Floats:
+    """0, 1, 2, ... in the order of the keys. Stages that are alike in all of them share a rank."""
+    order = np.lexsort(keys[::-1])
+    rises = np.any([key[order[1:]] != key[order[:-1]] for key in keys], axis=0)
+    rank = np.zeros(len(order))
+    rank[order[1:]] = rises.cumsum()
+    return rank
