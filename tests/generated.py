@@ -4,17 +4,28 @@ import json
 import re
 from pathlib import Path
 
+from plantc.plant.recipes import MaxWait, Step
 from plantc.report.rendering import render
 from plantc.report.schemas import json_schemas
 
 ROOT = Path(__file__).parent.parent
 SECTIONS = {
     "Plant": "Top level",
+    "Facility": "`facility`",
     "Unit": "A unit, under `facility.units`",
     "Mode": "A mode that is a mapping",
     "Shift": "A shift, under `facility.shifts` or a unit's `shifts`",
     "Downtime": "A downtime, under a unit's `down`",
+    "Changeover": "A changeover, under a unit's `changeovers`",
+    "Holiday": "Several days off, under `facility.holidays`",
+    "Crew": "A crew, under `facility.crews`",
+    "CrewShift": "A crew's shift",
+    "Need": "A need that is a mapping, under `needs`",
+    "Step": "A step that is a mapping",
+    "MaxWait": "A `max_wait` that is a mapping",
     "Order": "An order",
+    "Ready": "An entry of an order's `ready`",
+    "StartBy": "An entry of an order's `start_by`",
     "Running": "A run under way, under `running`",
     "Horizon": "`horizon`",
     "Objective": "`objective`",
@@ -26,6 +37,10 @@ SECTIONS = {
 
 def key_tables():
     schema = json.loads(json_schemas()["plant.schema.json"])
+    # The plant's schema has the short forms of a step in place of these.
+    schema["$defs"] |= {kind.__name__: kind.model_json_schema() for kind in (Step, MaxWait)}
+    del schema["$defs"]["Step"]["required"]
+    schema["$defs"]["MaxWait"]["required"] = ["time"]
     lines = []
     for name, title in SECTIONS.items():
         section = schema["$defs"].get(name, schema)

@@ -139,6 +139,7 @@ MISTAKES = [
     (UNITS + "crusher.time=721", "crusher.time", "the longest has 720"),
     (UNITS + "furnace.modes.dry={family: x}", "modes.dry", "'time' is missing"),
     (UNITS + "crusher.at_shift_end=stop", "at_shift_end", "is not known"),
+    ('facility.shifts=[{from: "24:00", to: "00:00"}]', "shifts[0]", "is no time"),
     ("facility.crews.prep={}", "crews.prep", "no size"),
     ("facility.holidays=[soon]", "holidays[0]", "not a day"),
     ("facility.holidays=[2027-05-06 12:00]", "holidays[0]", "whole day"),

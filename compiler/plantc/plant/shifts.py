@@ -1,7 +1,7 @@
 """The plant file's keys for working hours: shifts, holidays and crews."""
 
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
@@ -25,6 +25,14 @@ class Shift(Section):
         alias="to",
         description="Runs start before this time. If it is not after `from`, it is the next day's.",
     )
+
+    @model_validator(mode="after")
+    def _has_a_length(self) -> Self:
+        if (self.begin, self.end) == (MINUTES_A_DAY, 0):
+            raise ValueError(
+                "from 24:00 to 00:00 is no time. For a whole day, write 00:00 to 24:00."
+            )
+        return self
 
 
 def _day(value: Any) -> date:

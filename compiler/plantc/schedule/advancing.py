@@ -117,7 +117,6 @@ class _Tomorrow:
             "release": since > 0 and _duration(since),
             "age": since < 0 and _duration(-since),
             "after": [id_ for id_ in order.after or () if id_ in still_open],
-            "together": order.together,
             "ready": [
                 {"step": step, "quantity": amount, "at": self._moment(tick)}
                 for (step, tick), amount in parts.items()
@@ -128,10 +127,10 @@ class _Tomorrow:
                 for (step, tick), amount in clocks.items()
             ],
         }
-        data = {"id": order.id, "recipe": order.recipe, "quantity": _number(left)}
-        if order.priority != 1:
-            data["priority"] = order.priority
-        data |= {key: value for key, value in more.items() if value}
+        data = order.model_dump(
+            mode="json", exclude_defaults=True, exclude={*more, "due", "deadline"}
+        )
+        data |= {"quantity": _number(left)} | {key: value for key, value in more.items() if value}
         dates = {"due": order.due, "deadline": order.deadline}
         return data | {
             k: self._moment(ticks(time)) for k, time in dates.items() if time is not None
