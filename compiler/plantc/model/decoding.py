@@ -14,11 +14,11 @@ from plantc.core.plan import UNSEATED, Plan, Run
 from plantc.model.exact_instants import exact_instants
 from plantc.model.index import Index, Values
 from plantc.model.packing import Load, Packer, total
-from plantc.model.rule_rows import changeovers
 from plantc.model.stages import Work
 from plantc.model.stock import Queue, Stock
 from plantc.plant.amounts import DUST, printing_error
 from plantc.plant.facility import Limits
+from plantc.rules import changeovers
 
 Slot = tuple[int, int, int]  # of runs: a tick, a mode and a band
 

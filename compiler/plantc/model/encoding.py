@@ -9,9 +9,9 @@ from plantc.core.window import machines_for
 from plantc.model.estimates import Estimates
 from plantc.model.index import Index, Values
 from plantc.model.objectives import last_family, open_family
-from plantc.model.rule_rows import changeovers
 from plantc.model.stages import Work
 from plantc.plant.amounts import DUST, LEAST
+from plantc.rules import changeovers
 from plantc.rules.modelling import first_from
 
 _RUN_SLOT = ["mode", "tick", "band"]

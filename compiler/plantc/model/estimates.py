@@ -15,18 +15,15 @@ from plantc.core.arrays import Floats, Ints, spanned
 from plantc.core.goal import BROKEN, Goal
 from plantc.core.plan import Plan
 from plantc.core.window import Window
-from plantc.engine.onward import Onward
 from plantc.model.loads import LoadRanges
 from plantc.model.stages import Work, work_of
 from plantc.plant.amounts import LEAST
 from plantc.plant.durations import TICKS_PER_MINUTE
+from plantc.plant.earliest import Earliest
 from plantc.plant.objective import BY_FINISH
 from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER
 from plantc.rules.modelling import distinct
-
-# What can never finish counts as held up for this long, so that its cost stays a usable number.
-_A_YEAR = 366 * 1440 * TICKS_PER_MINUTE
 
 
 @dataclass(frozen=True)
@@ -61,16 +58,16 @@ class Exits:
 
 class Estimates:
     def __init__(self, work: Work) -> None:
-        self._work, self._onward = work, Onward(work.plant)
+        self._work, self._earliest = work, Earliest(work.plant)
         self._time_left = work.instance.steps.time_left[work.stages.number]
 
     def from_ready(self, stage: Ints, tick: Ints) -> Ints:
         """The no-queue finish of items that may begin their stages then."""
-        if not self._onward.has_stops:
+        if not self._earliest.has_stops:
             return tick + self._time_left[stage]
         (number, tick), position = distinct(self._work.stages.number[stage], tick)
         found = [
-            self._onward.finish(recipe, step, when)
+            self._earliest.finish(recipe, step, when)
             for (recipe, step), when in zip(self._named(number), tick.tolist(), strict=True)
         ]
         return np.array(found, dtype=np.int64)[position]
@@ -84,22 +81,16 @@ class Estimates:
         return finish
 
     def if_left(self, stage: Ints) -> Ints:
-        """That of items that wait at their stages at the window's end."""
-        end = self._work.window.end
-        if not self._onward.has_stops:
-            return end + self._time_left[stage]
-        number, position = np.unique(self._work.stages.number[stage], return_inverse=True)
-        found = [self._onward.if_left(recipe, step, end) for recipe, step in self._named(number)]
-        return np.array(found, dtype=np.int64)[position]
+        """That of items that wait at their stages at the window's end. After a gap they miss it."""
+        periods = self._work.instance.periods
+        resumes = self._work.window.end + (periods.length < periods.every)
+        return self.from_ready(stage, np.full_like(stage, resumes))
 
     def _named(self, number: Ints) -> list[tuple[str, int]]:
         first, names = self._work.instance.steps.first, list(self._work.plant.recipes)
         recipe = np.searchsorted(first, number, side="right") - 1
         step = number - first[recipe] + 1
         return [(names[i], k) for i, k in zip(recipe.tolist(), step.tolist(), strict=True)]
-
-    def usable(self, finish: Ints) -> Ints:
-        return np.where(finish >= NEVER // 2, self._work.window.end + _A_YEAR, finish)
 
     def leaves(self, stage: Ints, end: Ints) -> NDArray[np.bool_]:
         """Whether the items of runs that end then have no further step within the window."""
@@ -112,7 +103,7 @@ class Estimates:
         work, early, late = self._work, self._work.arrivals, self._work.late_arrivals
         pool, finish = work.stages.pool, np.zeros(len(work.pools), dtype=np.int64)
         np.maximum.at(finish, pool[early.stage], early.tick + self._time_left[early.stage])
-        np.maximum.at(finish, pool[late.stage], self.usable(self.from_ready(late.stage, late.tick)))
+        np.maximum.at(finish, pool[late.stage], self.from_ready(late.stage, late.tick))
         order, end = self._finishing
         first = work.stages.first[order]
         np.maximum.at(finish, pool[first[first >= 0]], end[first >= 0])
@@ -167,9 +158,7 @@ class Estimates:
             for ends in (end, counted[plan.loads["run"]])
         )
         pool = stages.pool[np.append(stage[leaves], left)]
-        exits = Exits(
-            pool, np.append(quantity[leaves], waiting[left]), no_queue, self.usable(finish)
-        )
+        exits = Exits(pool, np.append(quantity[leaves], waiting[left]), no_queue, finish)
         latest = self.by_rounds(stages.quantity - begun)
         np.maximum.at(latest, pool, exits.finish)
         return exits, latest

@@ -15,11 +15,11 @@ from plantc.core.hours import Hours
 from plantc.core.instance import Instance
 from plantc.core.window import Window, time_step
 from plantc.model.objectives import LEFT_OVER
-from plantc.model.rule_rows import crews
 from plantc.plant.calendar import downtimes
 from plantc.plant.durations import ticks
 from plantc.plant.objective import BY_FINISH
 from plantc.plant.schema import Plant
+from plantc.rules import crews
 
 
 @dataclass(frozen=True)

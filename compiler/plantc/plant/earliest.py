@@ -1,5 +1,6 @@
 """The earliest that items can go through their recipes, if they never queue. Times are ticks."""
 
+from functools import cache, partial
 from graphlib import TopologicalSorter
 
 from plantc.plant.calendar import downtimes, shifts_by_unit
@@ -30,6 +31,10 @@ class Earliest:
             for name, unit in plant.units.items()
         }
         self._known: dict[tuple[str, int, int], int] = {}
+        self._least_ticks = cache(partial(least_ticks, plant))
+        # Without any, items take just the time of their runs and least waits.
+        has_gaps = self._periods.length < self._periods.every
+        self.has_stops = bool(self._shifts) or any(self._closed.values()) or has_gaps
 
     def finishes(self) -> list[int]:
         """Of each order, from the state at minute 0."""
@@ -68,7 +73,7 @@ class Earliest:
         """The start and the end of the first run from `tick` on."""
         shifts, rule = self._shifts.get(unit), self._plant.at_shift_end(unit)
         every, length, given = self._periods.every, self._periods.length, tick
-        time = least_ticks(self._plant, unit, mode)
+        time = self._least_ticks(unit, mode)
         # Shifts and periods that have not met in a year never will, and any time is then a bound.
         while tick < given + _A_YEAR:
             tick = shifts.next_open(tick) if shifts else tick

@@ -3,6 +3,7 @@
 - `check(plant)`: the mistakes that make a plant invalid.
 - `advise(plant)`: what is valid, but gets a warning from `plantc check`.
 - `used(plant)`: where the plant uses the rule, with its name in words.
+- `rows(m)`: its rows in the discrete model, of which `modelling` says what a rule sees.
 """
 
 from collections.abc import Iterator

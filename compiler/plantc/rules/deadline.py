@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from plantc.core.floor import Floor
 from plantc.core.records import Tables, kernel
 from plantc.core.score import OVERDUE
@@ -12,6 +14,7 @@ from plantc.plant.earliest import Earliest
 from plantc.plant.paths import first_order_with
 from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER
+from plantc.rules.modelling import Model, Rows, Terms
 
 
 def used(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
@@ -48,3 +51,14 @@ def breach(floor: Floor) -> None:
             floor.levels[OVERDUE].value += (
                 1e-3 + (order.outcome - order.deadline) / TICKS_PER_MINUTE
             )
+
+
+def rows(m: Model) -> Iterator[Rows]:
+    """the items of a pool that leave the model too late for its deadline <= 0"""
+    stages = m.stages
+    if ((deadline := m.instance.orders.deadline[stages.order]) == NEVER).all():
+        return
+    stage = np.append(m.starts.stage, m.stage_slots.owner)
+    is_late = np.concatenate(m.exits()) > deadline[stage]
+    late = Terms(np.append(m.start, m.wait)[is_late], stages.pool[stage[is_late]])
+    yield Rows("deadline", m.dimension("pool", np.unique(stages.pool)), [late], "<=")

@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from plantc.core.arrays import spanned
 from plantc.core.floor import Floor, Slot
 from plantc.core.records import Tables, dtype_of, inlined, kernel, record, table
 from plantc.core.window import Window
@@ -14,6 +15,7 @@ from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.durations import ticks
 from plantc.plant.paths import unit_path
 from plantc.plant.schema import Plant
+from plantc.rules.modelling import Model, Rows, Terms
 
 
 def used(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
@@ -156,3 +158,21 @@ def note(floor: Floor, number: int, sign: int) -> None:
             break
         if outage.end > run.start and _is_new_to(floor, outage, run.before, run.after):
             outage.used += sign
+
+
+def rows(m: Model) -> Iterator[Rows]:
+    """runs that are on as a downtime begins, which may be between points <= machines it leaves"""
+    runs, terms = m.run_slots, []
+    outages: list[tuple[int, int]] = []
+    for number, unit in enumerate(m.plant.units.values()):
+        if begins := sorted(
+            {down.begin for down in downtimes(unit) if down.begin > m.window.start}
+        ):
+            own = np.flatnonzero(runs.unit == number)
+            run, outage = spanned(*np.searchsorted(begins, [runs.tick[own], runs.end[own]]))
+            terms.append(Terms(m.runs[own[run]], len(outages) + outage))
+            outages += [(number, begin) for begin in begins]
+    if outages:
+        where, tick = np.array(outages).T
+        each_outage = m.dimension("unit", where, tick=tick)
+        yield Rows("down", each_outage, terms, "<=", m.free_machines(where, tick))

@@ -15,6 +15,7 @@ from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.paths import setting_path, unit_path
 from plantc.plant.schema import Plant
 from plantc.plant.work import supplies
+from plantc.rules.modelling import Model, Rows, Terms
 
 
 def used(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
@@ -123,3 +124,11 @@ def breach(floor: Floor) -> None:
         least = floor.modes[floor.runs[number].mode].min_load
         if floor.runs[number].load < least * (1 - 1e-9) - 1e-7:
             floor.levels[BROKEN].value += 1.0
+
+
+def rows(m: Model) -> Iterator[Rows]:
+    """the starts of all steps that need this unit and mode - the minimum load * runs >= 0"""
+    runs = m.run_slots
+    if (applies := (runs.least > 0) & (runs.band <= 1)).any():
+        terms = [Terms(m.start, m.starts.run), Terms(m.runs, None, -runs.least)]
+        yield Rows("min_load", m.each_run_slot, terms, ">=", np.where(applies, 0, -np.inf))

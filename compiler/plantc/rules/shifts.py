@@ -15,6 +15,7 @@ from plantc.plant.earliest import least_ticks
 from plantc.plant.paths import setting_path, unit_path
 from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER, Periods
+from plantc.rules.modelling import Model, Rows, Terms
 from plantc.rules.time_per_item import fit_loads
 
 _FIVE_WEEKS = 35 * 1440 * TICKS_PER_MINUTE  # shifts repeat, so there is no need to look further
@@ -171,3 +172,18 @@ def stretch(floor: Floor, unit: int, tick: int) -> tuple[int, int]:
         return tick, 0 if floor.hours[unit].pauses else NEVER
     span = floor.spans[_span_at(floor, unit, tick)]
     return max(tick, span.begin), span.end
+
+
+def rows(m: Model) -> Iterator[Rows]:
+    """runs that start out of shift, or that must finish within their shift and do not, <= 0"""
+    runs = m.run_slots
+    is_closed, overruns = np.zeros((2, len(runs.tick)), dtype=bool)
+    for unit in m.hours.with_shifts:
+        own = runs.unit == unit
+        start, end = runs.tick[own], runs.end[own]
+        is_closed[own] = ~m.hours.are_open(unit, start)
+        if unit in m.hours.finishing:
+            overruns[own] = m.hours.in_shift(unit, start, end) < end - start
+    for family, barred in [("shift", is_closed), ("finish", overruns & ~is_closed)]:
+        if barred.any():
+            yield Rows(family, m.each_run_slot, [Terms(m.runs)], "<=", np.where(barred, 0, np.inf))

@@ -10,6 +10,7 @@ from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.durations import LONGEST
 from plantc.plant.paths import setting_path, unit_path, units_and_modes
 from plantc.plant.schema import Plant
+from plantc.rules.modelling import Model, Rows, Terms
 
 
 def used(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
@@ -36,3 +37,14 @@ def fit_loads(modes: NDArray[Any], which: NDArray[np.bool_], longest: int, plant
     fits = (longest - modes["time"][which]) / modes["time_per_item"][which]
     fits = np.floor(fits) if plant.quantities == "integer" else np.floor(fits * 1e6) / 1e6
     modes["capacity"][which] = np.minimum(modes["capacity"][which], np.maximum(fits, 0))
+
+
+def rows(m: Model) -> Iterator[Rows]:
+    """the starts in a band of loads - its least load * its runs >= 0
+
+    A lighter run would end sooner than its band says.
+    """
+    runs = m.run_slots
+    if (applies := runs.band > 1).any():
+        terms = [Terms(m.start, m.starts.run), Terms(m.runs, None, -runs.least)]
+        yield Rows("band", m.each_run_slot, terms, ">=", np.where(applies, 0, -np.inf))

@@ -10,10 +10,10 @@ from plantc.core.arrays import Floats, Ints, spanned
 from plantc.model.discrete.layout import Layout
 from plantc.model.estimates import Estimates
 from plantc.model.loads import LoadRanges
-from plantc.model.rule_rows import changeovers, crews
 from plantc.plant.calendar import downtimes
 from plantc.plant.objective import BY_FINISH
 from plantc.plant.work import NEVER
+from plantc.rules import changeovers, crews
 from plantc.rules.modelling import RunSlots, previous
 
 
@@ -90,7 +90,7 @@ def _times_that_matter(layout: Layout, mode: int, stage: Ints, last: int) -> Int
         asked |= {(each, 0) for each in grid[work.arrivals.stage[follows]].tolist()}
     for crew, need in plant.units[unit_name].mode_specs[mode_name].needs.items():
         if need.time is None or need.time > plant.units[unit_name].mode_times[mode_name]:
-            units = work.modes.unit[crews.needs(plant, crew)[0] > 0].tolist()
+            units = work.modes.unit[crews.needs_by_mode(plant, crew)[0] > 0].tolist()
             asked |= {(each, 0) for each in units}
             times.append(crews.shortages(plant, window, work.hours, crew, last))
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from plantc.core.arrays import Floats, by_step
 from plantc.model.discrete.links import Links
-from plantc.model.rule_rows import changeovers
+from plantc.rules import changeovers
 
 
 @dataclass(frozen=True)

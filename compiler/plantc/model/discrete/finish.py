@@ -68,7 +68,7 @@ def rows(m: Parts) -> Iterator[Rows]:
     free_until = np.minimum(own, last)
 
     counted = LoadRanges(m.work).counted_end(runs.mode, runs.tick, runs.most, runs.end)
-    finish = estimates.usable(np.concatenate(m.exits(counted)))
+    finish = np.concatenate(m.exits(counted))
     pool = stages.pool[np.append(m.starts.stage, m.stage_slots.owner)]
     matters = finish > free_until[pool]
     (pool, tick), level = distinct(pool[matters], finish[matters])

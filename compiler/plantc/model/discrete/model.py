@@ -12,8 +12,8 @@ from plantc.model.discrete import finish
 from plantc.model.discrete.layout import Layout
 from plantc.model.discrete.parts import Parts
 from plantc.model.objectives import LEFT_OVER, OF_EFFORT
-from plantc.model.rule_rows import from_every_rule
 from plantc.plant.objective import MAXIMISED
+from plantc.rules import from_every_rule
 from plantc.rules.modelling import Rows, Terms
 
 

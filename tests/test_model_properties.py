@@ -1,0 +1,117 @@
+"""The discrete model on its own, against brute force and the verifier, with any mixture of rules."""
+
+import os
+import random
+
+import numpy as np
+import pytest
+from brute_force import front
+from crowded_plants import crowded_plant
+from modelled import Modelled, runs_of, seated
+
+import plantc
+from plantc.core.goal import BROKEN, Goal, best_in, sense
+from plantc.core.window import make_window, window_from
+from plantc.model.estimates import by_finish
+from plantc.model.grids import exact_spacing
+from plantc.plant.durations import TICKS_PER_MINUTE as MINUTE
+from plantc.verifier.replay import violations
+
+
+def seeds(count):
+    """For a deeper look, PLANTC_TESTS_SEEDS gives others, like `1000-1500`."""
+    first, beyond = map(int, os.environ.get("PLANTC_TESTS_SEEDS", f"0-{count}").split("-"))
+    return pytest.mark.parametrize("seed", range(first, beyond))
+
+
+def broken(plant, plan):
+    return violations(plant, runs_of(plant, plan), partial=True)
+
+
+@seeds(40)
+def test_the_optimum_is_that_of_brute_force(seed):
+    data = crowded_plant(seed)
+    plant, points = plantc.load(data), front(data)
+    name, limits = plant.objective.names[-1], {}
+    f1, f2 = points[-1] if points else (0, 0)
+    if len(plant.objective.names) == 2:
+        limits = {"count": f1}
+    model = Modelled(plant, best_in(name, limits), literal=seed % 5 == 0)
+    cost, plan = model.solve()
+    if not points:
+        assert cost is None
+        return
+    assert cost == pytest.approx(f2 if sense(name) > 0 else -f1, abs=1e-4)
+    assert broken(plant, plan) == []
+    assert model.cost_of(plan) == pytest.approx(cost, abs=1e-4)
+    scores = by_finish(plant, make_window(plant), plan, [name])
+    assert scores in ({}, {name: pytest.approx(cost, abs=1e-4)})
+
+
+def wayward(model, seed):
+    """A valid plan that is good for no objective: the best for costs that are drawn at random."""
+    costs = model.matrix.cost.copy()
+    model.matrix.cost[:] = np.random.default_rng(seed).uniform(-1, 0.5, len(costs))
+    model.matrix.cost[~(model.codec.starts | model.codec.family("runs"))] = 0
+    plan = model.solve()[1]
+    model.matrix.cost[:] = costs
+    return plan
+
+
+@seeds(20)
+def test_a_valid_plan_is_a_solution_with_the_stated_cost(seed):
+    data = crowded_plant(seed, items=8, length=80)
+    data["quantities"] = "continuous" if seed % 3 == 0 else "integer"
+    plant, names = plantc.load(data), ["flow_time", "tardiness", "late_orders", "last_finish"]
+    weights = dict(zip(names, [1, 3, 50, 2], strict=True))
+    # It comes from a model that pools orders, and goes into one that tells them all apart.
+    if (plan := wayward(Modelled(plant, best_in("count")), seed)) is None:
+        return
+    assert broken(plant, plan) == []
+    scores = by_finish(plant, make_window(plant), plan, names)
+    assert BROKEN not in scores
+    model = Modelled(plant, Goal("", weights))
+    assert model.cost_of(plan) == pytest.approx(sum(weights[n] * scores[n] for n in names))
+    Modelled(plant, Goal("", {"open_steps": 1, "waiting_steps": 1})).cost_of(plan)
+
+
+@seeds(20)
+def test_a_later_window_goes_on_from_the_earlier_runs(seed):
+    data = crowded_plant(seed, items=6, length=120)
+    data["objective"] = "count"
+    plant = plantc.load(data)
+    if (whole := wayward(Modelled(plant), seed)) is None:
+        return
+    now = random.Random(seed).choice([15, 30, 45]) * MINUTE
+    past, rest = seated(plant, whole).until(now - 1), seated(plant, whole).after(now - 1)
+    for unit in data["facility"]["units"].values():
+        unit["grid"] = "adaptive"
+    later = plantc.load(data | {"horizon": {"length": 120 - now // MINUTE}})
+    window = window_from(later, past, now, 120 * MINUTE)
+    model = Modelled(later, window=window, around=rest)
+    start = model.cost_of(rest)
+    cost, plan = model.solve()
+    assert cost <= start + 1e-6
+    assert broken(plantc.load(data), past + plan) == []
+
+
+@seeds(8)
+def test_no_finer_grid_beats_the_exact_one(seed):
+    data = crowded_plant(seed, length=40)
+    for unit in data["facility"]["units"].values():
+        unit["grid"] = "adaptive"
+    plant = plantc.load(data)
+    if spacing := exact_spacing(plant, make_window(plant)):
+        exact, finer = (Modelled(plant, exact=s).solve()[0] for s in (spacing, spacing // 3))
+        assert exact == pytest.approx(finer, abs=1e-4)
+
+
+@seeds(10)
+def test_any_values_give_a_plan_that_keeps_flow_and_loads(seed):
+    data = crowded_plant(seed, items=8)
+    data["quantities"] = "continuous" if seed % 3 == 0 else "integer"
+    model, draw = Modelled(plant := plantc.load(data)), np.random.default_rng(seed)
+    for _ in range(5):
+        plan = model.codec.decode(draw.uniform(-1, 3, len(model.matrix.cost)))
+        rules = {violation.rule for violation in broken(plant, plan)}
+        assert not rules & {"capacity", "min_load", "whole", "quantity", "sequence", "together"}
