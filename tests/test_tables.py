@@ -9,7 +9,8 @@ import xlsxwriter
 from helpers import ROOT, plant, save
 
 import plantc
-from plantc.loading.tables.parts import ORDERS, UNITS
+from plantc.loading.tables.orders import ORDERS
+from plantc.loading.tables.parts import UNITS
 from plantc.plant.facility import Unit
 from plantc.plant.schema import Order
 
@@ -63,8 +64,6 @@ SAVED = {
     "totals": CLEAN + "Total,,1230,,\n",
     "units": CLEAN.replace("priority\n", "priority\n,,kg,,\n"),
     "joined exports": CLEAN.replace("\nb,", f"\n{CLEAN.split()[0]}\nb,"),
-    "other columns": each_line(lambda line: f"{line},customer,quality,stage,"),
-    "a code page in another column": each_line(lambda line: f"{line},печь").encode("cp1251"),
     "reversed": each_line(lambda line: ",".join(reversed(line.split(",")))),
     "day first": re.sub(r"2027-01-(\d\d)", r"\1/01/2027", CLEAN),
     "month first": re.sub(r"2027-01-0?(\d+)", r"1/\1/27", CLEAN),
@@ -79,8 +78,15 @@ def test_files_as_people_save_them(way):
     assert essentials(orders(SAVED[way])) == EXPECTED
 
 
+def test_a_code_page_in_another_column_does_not_matter():
+    text = each_line(lambda line: f"{line},печь").encode("cp1251")
+    with pytest.warns(plantc.PlantcWarning, match="ignored column 'column F'"):
+        assert essentials(orders(text)) == EXPECTED
+    assert orders(text, columns={"column F": "ignore"})[0].notes is None
+
+
 def test_every_key_has_a_column():
-    assert set(ORDERS.kinds) == set(Order.file_keys())
+    assert set(ORDERS.kinds) - {"status", "made"} == set(Order.file_keys()) - {"notes"}
     assert set(UNITS.kinds) == set(Unit.file_keys()) - {"modes"} | {"unit", "mode"}
 
 
@@ -140,7 +146,7 @@ def test_headings_of_ones_own():
         (f"{HEAD},deu", "Did you mean 'due'?"),
         (f"{HEAD},Min load", "cannot set 'min_load'"),
         (f"{HEAD},Quantity", "an earlier column holds 'quantity'"),
-        (f"{HEAD},due (UTC)", "'utc' is not a unit"),
+        (f"{HEAD},due (months)", "'months' is not a unit"),
         ("id,recipe,quantty", "Did you mean 'quantity'?"),
         ("id,recipe", "row 1: there is no column 'quantity'"),
         ("", "is empty, or has no header"),
@@ -286,7 +292,9 @@ def test_a_formula_is_its_stored_result():
 def test_two_sheets_of_orders():
     file = workbook(HEAD.split(","), ["a", "bake", 1], before=HEAD.split(","))
     assert "several sheets: 'Other', 'Sheet'. Set 'sheet'" in refusal(file)
-    assert [len(orders(file, sheet=name)) for name in ("other", "Sheet")] == [0, 1]
+    assert len(orders(file, sheet="Sheet")) == 1
+    with pytest.warns(plantc.PlantcWarning, match="'Other': it has a header, but no rows"):
+        assert orders(file, sheet="other") == ()
 
 
 UNITS_IN_THE_DOCS = re.search(

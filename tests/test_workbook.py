@@ -132,7 +132,7 @@ def test_a_newer_workbook_is_refused():
 @pytest.mark.parametrize(("delimiter", "encoding"), [(";", "cp1252"), ("\t", "utf-16")])
 def test_a_csv_saved_again_in_germany(delimiter, encoding):
     schedule = written(run("Öfen", "007", 0.125, 1.125))
-    table = list(csv.reader(CSV.read_text("utf-8").splitlines()))
+    table = list(csv.reader(CSV.read_text("utf-8-sig").splitlines()))
     lines = ["Plan", "", *(delimiter.join(row) for row in table)]
     text = "\r\n".join(lines).replace(".", ",").replace("007", "7").replace("unit", "UNIT ")
     CSV.write_bytes(text.encode(encoding))

@@ -8,3 +8,6 @@ def check(file: PlantFile = DEFAULT_PLANT, overrides: Overrides = None) -> None:
     counts = {"unit": len(plant.units), "recipe": len(plant.recipes), "order": len(plant.orders)}
     parts = (f"{count:,} {thing}{'' if count == 1 else 's'}" for thing, count in counts.items())
     print(f"{file} is valid: {', '.join(parts)}.")
+    # Other planning systems count 1 as the most urgent.
+    if len(priorities := {order.priority for order in plant.orders}) > 1:
+        print(f"More is more urgent: priority {max(priorities)} goes before {min(priorities)}.")

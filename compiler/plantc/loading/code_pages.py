@@ -45,11 +45,15 @@ def decode(data: bytes, path: Path, stated: str | None, names: Iterable[str] = (
     return Decoded(data.decode("utf-8-sig", "surrogateescape").translate(western), is_guess=True)
 
 
+def looks_western(text: str) -> bool:
+    return not re.search(_NOT_WESTERN, text)
+
+
 def check_guess(used: Iterable[tuple[object, str]], mend: str) -> None:
     """Refuse texts, each with its place, that are hardly Western European. Warn of the others."""
     doubtful = [(place, text) for place, text in used if not text.replace("\xa0", "").isascii()]
     for place, text in doubtful:
-        if re.search(_NOT_WESTERN, text):
+        if not looks_western(text):
             raise InputError(
                 f"{place}: this is not UTF-8 text, and its code page (encoding) is unknown. {mend}"
             )

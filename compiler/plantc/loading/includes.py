@@ -11,15 +11,26 @@ from plantc.loading.clock_times import read_start
 from plantc.loading.document import Table, from_python, locate
 from plantc.loading.explain import SOURCE, explain
 from plantc.loading.overrides import with_value
-from plantc.loading.sources import PARTS, Source
+from plantc.loading.sources import PARTS, Closed, Source
 from plantc.loading.yaml_files import read_yaml
-from plantc.plant.diagnostics import Place, PlantError, Problem, format_path
+from plantc.plant.diagnostics import KeyPath, Place, PlantError, Problem, format_path
 from plantc.plant.schema import Plant
 from plantc.plant.section import Null
 
 LONGEST_CHAIN = 10  # files that each name the next
 
 _YAML_ENDINGS = (".yaml", ".yml", ".json")
+
+
+class Unread:
+    """Stands for a part whose file cannot be used, so that the rest can still be checked."""
+
+
+def is_unread(tree: Any, path: KeyPath) -> bool:
+    """Whether the path leads to or into such a part, which is reported already."""
+    for key in path:
+        tree = tree.get(key) if isinstance(tree, dict) else tree
+    return isinstance(tree, Unread)
 
 
 def part_of(key: str) -> int:
@@ -35,24 +46,31 @@ class Includes:
         self.folder = plant_file.parent if plant_file else Path()
         self.files = {str(plant_file): plant_file} if plant_file else {}  # by a place's source
         self.problems = problems
+        self.closed: dict[str, Closed] = {}  # the orders that a table lists as over, by id
 
     def ready_for(self, tree: Table, key: str, value: Any) -> Table:
         """The tree with the files opened that an override of `key` reaches into."""
         if (position := part_of(key)) < 0 or key == PARTS[position] != "facility.units":
             return tree
-        tree, part = self.opened(tree, PARTS[:position]), PARTS[position]
+        tree, part = self._opened_for_change(tree, PARTS[:position]), PARTS[position]
         given, place = _find(tree, part)
         if key == part or not _names_a_file(given):
             return tree
         setting, _, inner = key.removeprefix(f"{part}.").partition(".")
-        is_setting = setting == "columns" or (not inner and isinstance(value, str))
+        is_setting = setting in ("columns", "where", "values") or (
+            not inner and isinstance(value, str)
+        )
         if not (is_setting and setting in Source.file_keys()):
-            return self.opened(tree, [part])
+            return self._opened_for_change(tree, [part])
         return with_value(tree, part, _long_form(given, place), place)
 
+    def _opened_for_change(self, tree: Table, parts: list[str]) -> Table:
+        tree = self.opened(tree, parts)
+        if any(isinstance(_find(tree, part)[0], Unread) for part in parts):
+            raise PlantError(self.problems)
+        return tree
+
     def opened(self, tree: Table, parts: list[str] = PARTS) -> Table:
-        """Raises PlantError if a file cannot be used at all."""
-        failures: list[Problem] = []
         for part in parts:
             given, place = _find(tree, part)
             if not _names_a_file(given):
@@ -60,9 +78,8 @@ class Includes:
             try:
                 tree = with_value(tree, part, *self._follow(tree, part, given, place))
             except PlantError as error:
-                failures += error.problems
-        if failures:
-            raise PlantError([*self.problems, *failures])
+                self.problems += error.problems
+                tree = with_value(tree, part, Unread(), place)
         return tree
 
     def _follow(self, tree: Table, part: str, given: Any, place: Place) -> tuple[Any, Place]:
@@ -118,7 +135,10 @@ class Includes:
         return content, place
 
     def _read_table(self, tree: Table, part: str, path: Path, source: Source) -> Any:
-        from plantc.loading.tables.parts import read_part  # most plants have no table
+        # Most plants have no table.
+        from plantc.loading.tables.orders import read_orders
+        from plantc.loading.tables.parts import read_part
+        from plantc.loading.tables.records import Context
 
         if part == "facility":
             raise InputError(f"a table can hold only its units. Write units: {source.file} in it.")
@@ -130,7 +150,13 @@ class Includes:
         if part == "recipes" and isinstance(units := sections[0], Table):
             sections += [_find(unit, "modes")[0] for unit in units.values()]
         names = [name for section in sections if isinstance(section, Table) for name in section]
-        content, problems = read_part(part.removeprefix("facility."), path, source, start, names)
+        context = Context(start, names)
+        content: Any
+        if part == "orders":
+            content, closed, problems = read_orders(path, source, context)
+            self.closed |= closed
+        else:
+            content, problems = read_part(part.removeprefix("facility."), path, source, context)
         self.problems += problems
         return content
 

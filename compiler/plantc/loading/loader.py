@@ -12,10 +12,11 @@ from plantc.errors import warn
 from plantc.loading import document
 from plantc.loading.clock_times import in_minutes
 from plantc.loading.explain import explain
-from plantc.loading.includes import Includes, part_of
+from plantc.loading.includes import Includes, is_unread, part_of
 from plantc.loading.overrides import with_value
 from plantc.loading.references import check_orders, check_settings, check_units, spell_out_recipes
 from plantc.loading.rule_checks import check_rules
+from plantc.loading.sources import Closed
 from plantc.loading.work_checks import check_work_in_progress
 from plantc.loading.yaml_files import read_yaml
 from plantc.plant.diagnostics import Finding, Place, PlantError, Problem, format_path
@@ -32,14 +33,22 @@ def load(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> 
     `overrides` changes keys first, as `--set` does: `["horizon.grid=UD10"]` or
     `{"horizon.grid": "UD10"}`. Raises `PlantError`, which lists every problem.
     """
-    return _validate(*_read(source, overrides))
+    return load_with_closed(source, overrides)[0]
+
+
+def load_with_closed(
+    source: PathLike | Mapping[str, Any], overrides: Overrides = ()
+) -> tuple[Plant, dict[str, Closed]]:
+    """The plant, and the ids that its table of orders lists as cancelled or completed."""
+    tree, top, name, problems, closed = _read(source, overrides)
+    return _validate(tree, top, name, problems), closed
 
 
 def check(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> Plant:
     """As `load`, with a `PlantcWarning` for each thing that is valid but likely a mistake."""
     from plantc.loading.advice import likely_mistakes
 
-    tree, top, name, problems = _read(source, overrides)
+    tree, top, name, problems, _ = _read(source, overrides)
     plant = _validate(tree, top, name, problems)
     for finding in likely_mistakes(plant):
         warn(str(_located(finding, tree, top)))
@@ -48,8 +57,8 @@ def check(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) ->
 
 def _read(
     source: PathLike | Mapping[str, Any], overrides: Overrides
-) -> tuple[Any, Place, str, list[Problem]]:
-    """The tree, where it begins, the plant's default name, and the problems so far."""
+) -> tuple[Any, Place, str, list[Problem], dict[str, Closed]]:
+    """The tree, where it begins, its default name, the problems so far, and the closed orders."""
     problems: list[Problem] = []
     if isinstance(source, Mapping):
         path, top, name = None, Place("plant"), "plant"
@@ -59,9 +68,10 @@ def _read(
         top = Place(str(path), 1, 1)
         name = "".join(letter if letter.isprintable() else "_" for letter in path.stem)
         tree, problems = read_yaml(path)
+    includes = Includes(path, problems)
     if isinstance(tree, document.Table):
-        tree = _assemble(tree, _changes(overrides, problems), Includes(path, problems), problems)
-    return tree, top, name, problems
+        tree = _assemble(tree, _changes(overrides, problems), includes, problems)
+    return tree, top, name, problems, includes.closed
 
 
 def _located(finding: Finding, tree: Any, top: Place) -> Problem:
@@ -92,6 +102,7 @@ def _validate(tree: Any, top: Place, name: str, problems: list[Problem]) -> Plan
         data["name"] = name
 
     def report(findings: list[Finding]) -> PlantError:
+        findings = [finding for finding in findings if not is_unread(tree, finding.path)]
         return PlantError(problems + [_located(finding, tree, top) for finding in findings])
 
     if newer := _newer_format(data):

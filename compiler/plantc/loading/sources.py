@@ -2,13 +2,14 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from plantc.plant.section import Section
-from plantc.plant.values import Name, one_of
+from plantc.plant.section import Null, Section
+from plantc.plant.values import Name, Zone, one_of
 
 Decimal = Literal["point", "comma"]
 Dates = Literal["dmy", "mdy", "serial", "minutes"]
+Closed = Literal["cancelled", "completed"]  # why a table's order is left out
 
 # The keys that may name a file, each after those that it refers to.
 PARTS = ["facility", "facility.units", "recipes", "orders"]
@@ -24,6 +25,25 @@ def _encoding(value: Any) -> Any:
 
 def _mark_in_words(value: Any) -> Any:
     return {".": "point", ",": "comma"}.get(value, value) if isinstance(value, str) else value
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, dict | list):
+        raise ValueError("give one word or number here.")
+    return "" if isinstance(value, Null) else str(value)
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+_A_WORD: dict[str, Any] = {"type": ["string", "number", "boolean", "null"]}
+Word = Annotated[str, BeforeValidator(_word), WithJsonSchema(_A_WORD)]  # it may be empty
+Words = Annotated[
+    tuple[Word, ...],
+    BeforeValidator(_as_list),
+    WithJsonSchema({"anyOf": [_A_WORD, {"type": "array", "items": _A_WORD}]}),
+]
 
 
 class Source(Section):
@@ -46,4 +66,13 @@ class Source(Section):
     )
     columns: dict[Name, Name] | None = Field(
         None, description="Headings, each with its key or `ignore`, like `{Menge: quantity}`."
+    )
+    where: dict[Name, Words] | None = Field(
+        None, description="Read only the rows that have these words, like `{Status: [Open]}`."
+    )
+    values: dict[Name, dict[str, Word]] | None = Field(
+        None, description="What a column's words stand for, like `{Rush: {yes: 10, no: 1}}`."
+    )
+    timezone: Zone | None = Field(
+        None, description="The zone of the table's clock times, if it is not the plant's."
     )

@@ -91,7 +91,7 @@ class Order(Section):
     quantity: Amount = Field(description="How many items, or how much material.")
     step: Count = Field(1, description="The step at which it enters, counted from 1.")
     release: Time = Field(Fraction(0), description="When it reaches that step.")
-    priority: Weight = Field(1, description="What its items count for in the objective.")
+    priority: Weight = Field(1, description="What its items count for. More is more urgent.")
     waiting: dict[Count, Amount] | None = Field(
         None, description="Parts of the quantity that wait at other steps, like `{2: 40, 3: 20}`."
     )
@@ -100,6 +100,9 @@ class Order(Section):
         None, description="When it should be finished. Lateness is reported, and can be minimised."
     )
     deadline: Moment | None = Field(None, description="When its last run must have ended.")
+    notes: dict[Name, Name] | None = Field(
+        None, description="Text that travels with it, like `{Client: Acme}`. It changes no plan."
+    )
 
     @property
     def since(self) -> Fraction:

@@ -1,14 +1,12 @@
 """What a sweep leaves: results.csv, sweep.json and report.html, and the tables in them."""
 
-import csv
-import io
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from plantc.disk import read_text, writing_together
 from plantc.errors import InputError
-from plantc.loading.tables.formulas import as_csv_text
+from plantc.loading.tables.csv_text import as_csv_text, csv_file
 from plantc.report.comparison import SWEEP_FORMAT, Case, Mean, Sweep, Variant
 from plantc.report.pages import COLOURS, page
 from plantc.report.tables import Table
@@ -47,7 +45,7 @@ _RELATIVE = {
 
 def write_results(sweep: Sweep, folder: Path) -> None:
     with writing_together(folder) as create:
-        create(RESULTS_CSV).write(_as_csv(sweep).encode())
+        create(RESULTS_CSV).write(_as_csv(sweep))
         create(SWEEP_JSON).write(sweep.model_dump_json(indent=1).encode() + b"\n")
 
 
@@ -61,15 +59,14 @@ def read_sweep(folder: Path) -> Sweep:
         ) from None
 
 
-def _as_csv(sweep: Sweep) -> str:
-    text = io.StringIO()
-    table = csv.writer(text, lineterminator="\n")
-    table.writerow([*map(as_csv_text, sweep.cases[0].values), "seed", *_FIGURES, *_LAST, "format"])
+def _as_csv(sweep: Sweep) -> bytes:
+    varied = map(as_csv_text, sweep.cases[0].values)
+    rows: list[list[object]] = [[*varied, "seed", *_FIGURES, *_LAST, "format"]]
     for case in sweep.cases:
         cells = [*case.values.values(), *(getattr(case, n) for n in ["seed", *_FIGURES, *_LAST])]
         safe = [as_csv_text(cell) if isinstance(cell, str) else cell for cell in cells]
-        table.writerow([*safe, SWEEP_FORMAT])
-    return text.getvalue()
+        rows.append([*safe, SWEEP_FORMAT])
+    return csv_file(rows)
 
 
 def means_table(sweep: Sweep) -> Table:

@@ -1,7 +1,5 @@
 """`schedule.json`, `.csv` and `.xlsx`: writing them, and reading anybody's runs back."""
 
-import csv
-import io
 import json
 from collections.abc import Sequence
 from datetime import timedelta
@@ -13,7 +11,7 @@ from pydantic import ValidationError
 from plantc.disk import decode_text, read_bytes, unicode_encoding, writing_together
 from plantc.errors import InputError, warn
 from plantc.loading.dates import read_stamp
-from plantc.loading.tables.formulas import as_csv_text
+from plantc.loading.tables.csv_text import as_csv_text, csv_file
 from plantc.plant.clock import Clock
 from plantc.plant.diagnostics import format_path
 from plantc.plant.durations import nearest_tick
@@ -34,7 +32,7 @@ _LOAD_COLUMNS = ["order", "step", "quantity"]
 def write_schedule(schedule: Schedule, folder: Path, *, workbook: bool = True) -> None:
     """Write the JSON, the CSV and, unless it is left out to save time, the workbook."""
     with writing_together(folder) as create:
-        create(SCHEDULE_CSV).write(_as_csv(schedule).encode())
+        create(SCHEDULE_CSV).write(_as_csv(schedule))
         if workbook:
             from plantc.schedule.workbook import as_workbook  # xlsxwriter is slow to import
 
@@ -72,18 +70,16 @@ def _as_json(schedule: Schedule) -> str:
     return f'{head},\n "runs": [{runs}\n ]\n}}\n'
 
 
-def _as_csv(schedule: Schedule) -> str:
+def _as_csv(schedule: Schedule) -> bytes:
     clocks = ["start_clock", "end_clock"] if any(run.start_clock for run in schedule.runs) else []
-    text = io.StringIO()
-    table = csv.writer(text, lineterminator="\n")
-    table.writerow([*_RUN_COLUMNS, *_LOAD_COLUMNS, *clocks, "format"])
+    rows: list[Sequence[object]] = [[*_RUN_COLUMNS, *_LOAD_COLUMNS, *clocks, "format"]]
     for run in schedule.runs:
         where = [as_csv_text(run.unit), run.machine, as_csv_text(run.mode), run.start, run.end]
         rest = [*(getattr(run, clock) for clock in clocks), SCHEDULE_FORMAT]
-        table.writerows(
+        rows.extend(
             [*where, as_csv_text(load.order), load.step, load.quantity, *rest] for load in run.loads
         )
-    return text.getvalue()
+    return csv_file(rows)
 
 
 class _Runs(Record):

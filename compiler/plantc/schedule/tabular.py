@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from plantc.errors import InputError
+from plantc.errors import InputError, warn
 from plantc.loading.code_pages import check_guess
 from plantc.loading.sources import Decimal
 from plantc.loading.tables.cells import tidy
-from plantc.loading.tables.formulas import from_csv_text
+from plantc.loading.tables.csv_text import from_csv_text
 from plantc.loading.tables.numbers import marks_shown, plain_number
 from plantc.loading.tables.records import TOTAL
 from plantc.loading.tables.sheets import Header, Typed, best_header, open_sheets
@@ -80,16 +80,19 @@ def _keys(headings: list[str]) -> list[str]:
 
 def _records(header: Header) -> Iterator[Record]:
     keys = _keys(header.cells)
-    sheet = header.sheet
+    sheet, has_warned = header.sheet, False
     for number, cells, fault in header.body():
         place = f"{sheet.source}{':' if sheet.delimiter else ', row '}{number}"
         if fault:
             raise InputError(f"{place}: {fault}")
-        record = {
-            key: text if key in _NAMES else tidy(text, "number")
-            for key, text in zip(keys, cells, strict=False)
-            if key in _COLUMNS or key in ("format", "start_clock")
-        }
+        record: dict[str, str] = {}
+        for key, cell in zip(keys, cells, strict=False):
+            if key in _COLUMNS or key in ("format", "start_clock"):
+                text = cell if key in _NAMES else tidy(cell, "number")
+                # A file with a byte-order mark has its first column twice.
+                if record.setdefault(key, text) != text and text and not has_warned:
+                    warn(f"{place}: the two columns {key!r} differ. Only the first counts.")
+                    has_warned = True
         # A row of totals or of units names nothing.
         if not re.fullmatch(
             f"{TOTAL.pattern}|", "".join(record.get(k, "") for k in _NAMES).strip()

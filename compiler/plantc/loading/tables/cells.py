@@ -17,13 +17,15 @@ from plantc.loading.dates import (
     DayOrder,
     day_order_shown,
     is_date,
+    read_stamp,
     with_iso_date,
 )
 from plantc.loading.sources import Decimal, Source
 from plantc.loading.tables.columns import Column, Kind
-from plantc.loading.tables.formulas import from_csv_text
+from plantc.loading.tables.csv_text import from_csv_text
+from plantc.loading.tables.durations import duration_reader
 from plantc.loading.tables.numbers import marks_shown, plain_number
-from plantc.loading.tables.sheets import Typed
+from plantc.loading.tables.sheets import Sheet, Typed
 from plantc.plant.diagnostics import Place, PlantError
 
 T = TypeVar("T")
@@ -31,10 +33,10 @@ Reader = Callable[[str], Any]  # gives "" for no value, and raises ValueError
 
 _NO_VALUE = frozenset({"", "-", "\u2013", "~", "null", "Null", "NULL"})
 _NUMERIC = ("number", "duration", "moment")
+_ENDS_DAY = ("due", "deadline")  # where a date alone means the end of that day
 _MARKS = {"point": ".", "comma": ","}
 _BARE = re.compile(r"[0-9]+\.?[0-9]*|\.[0-9]+")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]{3,7}[!?])")
-_DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's serial dates
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 
 
@@ -56,10 +58,10 @@ class Spelling:
         texts: Mapping[str, list[str]],
         kinds: Mapping[str, Kind],
         source: Source,
-        delimiter: str,
+        sheet: Sheet,
         start: datetime | None,
     ) -> None:
-        self.kinds, self.source, self.delimiter, self.start = kinds, source, delimiter, start
+        self.kinds, self.source, self.sheet, self.start = kinds, source, sheet, start
         self.texts = {key: dict.fromkeys(texts[key]) for key in texts if kinds[key] in _NUMERIC}
         self.marks = {
             key: marks_shown({text for text in texts[key] if not isinstance(text, Typed)})
@@ -97,39 +99,50 @@ class Spelling:
             if self.source.decimal:
                 return plain_number(text, self.source.decimal, is_stated=True)
             # Where commas part the cells, 2.125 is what it is in a plant file.
-            decimal = usual or ("point" if self.delimiter == "," and "," not in text else None)
+            is_plain = self.sheet.delimiter == "," and "," not in text
+            decimal = usual or ("point" if is_plain else None)
             # Beside 48, nobody writes 1.2 as 1.200. Only its own column can prove that.
             padded = text.endswith("0") and decimal and _MARKS[decimal] in text
             return plain_number(
                 text, None if padded and has_whole and not self.marks[key] else decimal
             )
 
-        def duration(text: str) -> str:
-            text = number(text)
-            return text + column.bare_unit if _BARE.fullmatch(text) else text
+        if self.kinds[key] == "number":
+            return partial(_priority, number) if key == "priority" else number
+        in_its_unit = duration_reader(column.bare_unit, self.texts[key], place)
 
-        if self.kinds[key] != "moment":
-            return duration if self.kinds[key] == "duration" else number
-        self._warn_of_times_of_day(self.texts[key], place)
+        def duration(text: str) -> str:
+            return in_its_unit(number(text))
+
+        if self.kinds[key] == "duration":
+            return duration
+        if not column.bare_unit:
+            self._warn_of_times_of_day(self.texts[key], place)
         stated = self.source.dates
         order: DayOrder | None = stated if stated in ("dmy", "mdy") else _agreed(self.orders, key)
         may_be_serial = stated != "minutes" and not column.bare_unit and self._all_near_start(key)
 
-        def moment(text: str) -> str:
+        def as_written(text: str) -> str:
             if is_date(text) and self.start:  # without a start, that is what gets reported
                 return _date(text, order, self.start.year)
             if not _BARE.fullmatch(text := duration(text)) or stated == "minutes":
                 return text
             if stated == "serial":
-                return _serial_date(text)
+                return _serial_date(text, self.sheet.day_zero)
             if self.start and re.fullmatch(r"20\d\d[01]\d[0-3]\d", text):  # as minutes, 38 years
                 return f"{text[:4]}-{text[4:6]}-{text[6:]}"
             if may_be_serial:
+                date = _serial_date(text, self.sheet.day_zero)
                 raise ValueError(
                     f"{text} is ambiguous: it is minutes, or a spreadsheet's number for the date "
-                    f"{_serial_date(text)}. Set 'dates: serial' or 'dates: minutes'."
+                    f"{date}. Set 'dates: serial' or 'dates: minutes'."
                 )
             return text
+
+        def moment(text: str) -> str:
+            text = as_written(text)
+            is_zoned = column.zone and self.start and is_date(text)
+            return _in_zone(text, column.zone, key in _ENDS_DAY) if is_zoned else text
 
         return moment
 
@@ -137,7 +150,7 @@ class Spelling:
         """Whether the column's bare numbers, as serial dates, are all near the start."""
         if self.start is None:
             return False
-        today = self.start.toordinal() - _DAY_ZERO.toordinal()
+        today = self.start.toordinal() - self.sheet.day_zero.toordinal()
         matches = (
             re.fullmatch(r"([1-9][0-9]{0,9})([.,][0-9]*)?", text) for text in self.texts[key]
         )
@@ -189,11 +202,30 @@ def _date(text: str, order: DayOrder | None, this_year: int) -> str:
         ) from None
 
 
-def _serial_date(text: str) -> str:
+def _in_zone(text: str, zone: str, ends_day: bool) -> str:
+    """A cell that has a zone of its own keeps it."""
+    moment, has_time, own_zone = read_stamp(text)
+    if own_zone or moment.tzinfo:
+        return text
+    if zone[0] not in "+-":
+        return f"{text} [{zone}]"
+    return f"{text}{'' if has_time else ' 24:00' if ends_day else ' 00:00'} {zone}"
+
+
+def _priority(number: Reader, text: str) -> str:
+    if text.isalpha():
+        raise ValueError(
+            f"{text!r} is not a number. Give the column's words their numbers, more for more "
+            "urgent, like 'values: {priority: {yes: 10, no: 1}}'."
+        )
+    return number(text)
+
+
+def _serial_date(text: str, day_zero: datetime) -> str:
     if not 1 <= (days := float(text)) < 1_000_000:
         raise ValueError(f"{text} is not a spreadsheet's date. Check it, or remove 'dates'.")
     # Excel saves five decimals of a day, which is not quite to the second.
-    moment = _DAY_ZERO + timedelta(minutes=round(days * 1440))
+    moment = day_zero + timedelta(minutes=round(days * 1440))
     return moment.isoformat(" ", "minutes") if days % 1 else moment.date().isoformat()
 
 

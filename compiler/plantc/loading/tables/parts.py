@@ -1,35 +1,17 @@
-"""Orders, units and recipes from tables, in the shape that they have in a plant file."""
+"""Units and recipes from tables, in the shape that they have in a plant file."""
 
 import re
 from collections.abc import Iterable
-from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from plantc.errors import warn
 from plantc.loading.document import Items, Table
 from plantc.loading.sources import Source
 from plantc.loading.tables.columns import Layout
-from plantc.loading.tables.records import Row, read_rows
+from plantc.loading.tables.records import Context, Row, read_rows
 from plantc.plant.diagnostics import Problem
 from plantc.plant.values import read_count
 
-ORDERS = Layout(
-    "orders",
-    {
-        "id": "name",
-        "recipe": "name",
-        "quantity": "number",
-        "step": "number",
-        "release": "moment",
-        "priority": "number",
-        "waiting": "mapping",
-        "age": "moment",
-        "due": "moment",
-        "deadline": "moment",
-    },
-    required=("id", "recipe", "quantity"),
-)
 UNITS = Layout(
     "units",
     {
@@ -44,40 +26,33 @@ UNITS = Layout(
         "down": "list",
     },
     required=("unit",),
+    repeats="unit",
 )
 RECIPES = Layout(
     "recipes",
     {"recipe": "name", "step": "number", "unit": "name", "mode": "name"},
     required=("recipe", "unit"),
     misplaced=("time",),
+    repeats="recipe",
 )
 
 
 def read_part(
-    name: str, path: Path, source: Source, start: datetime | None, names: list[str]
-) -> tuple[Any, list[Problem]]:
-    """`start` and the `names` in the plant so far help to tell how the file is written."""
-    layout = {"orders": ORDERS, "units": UNITS, "recipes": RECIPES}[name]
-    rows, problems = read_rows(path, layout, source, start, names)
-    if layout is ORDERS:
-        orders = Items()
-        for row in rows:
-            orders.add(row, row.place())
-        return orders, problems
-    key = layout.required[0]
-    part = Table()
-    for title, group in _grouped(rows, key, problems).items():
+    name: str, path: Path, source: Source, context: Context
+) -> tuple[Table, list[Problem]]:
+    layout = {"units": UNITS, "recipes": RECIPES}[name]
+    *_, rows, _, problems = read_rows(path, layout, source, context)
+    part, names = Table(), context.names
+    for title, group in _grouped(rows, layout.repeats, problems).items():
         entry = _unit(group, problems) if layout is UNITS else _recipe(group, names, problems)
-        part.put(title, entry, group[0].place(key), group[0].place())
+        part.put(title, entry, group[0].place(layout.repeats), group[0].place())
     return part, problems
 
 
 def _grouped(rows: list[Row], key: str, problems: list[Problem]) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = {}
-    name = ""
     for row in rows:
-        # People write a name once, and leave it out in the rows below.
-        if name := row[key] or name:
+        if name := row[key]:
             groups.setdefault(name, []).append(row)
         else:
             problems.append(Problem(row.place(key), "", f"this is empty. Name the {key}."))

@@ -3,18 +3,19 @@
 import re
 from collections.abc import Mapping
 from datetime import datetime
-from itertools import islice
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from plantc.disk import read_bytes
 from plantc.errors import InputError, suggest, warn
 from plantc.loading.code_pages import check_guess
-from plantc.loading.dates import is_date
 from plantc.loading.document import Table, from_python
 from plantc.loading.sources import Source
+from plantc.loading.tables import words
 from plantc.loading.tables.cells import Spelling, tidy
-from plantc.loading.tables.columns import Column, Layout, read_header
+from plantc.loading.tables.columns import Column, Columns, Layout, read_header
+from plantc.loading.tables.ignored import name_ignored
 from plantc.loading.tables.sheets import Header, Sheet, best_header, open_sheets
 from plantc.loading.yaml_files import LARGEST_FILE
 from plantc.plant.diagnostics import Place, PlantError, Problem
@@ -23,19 +24,23 @@ MOST_UNPACKED = 250_000_000  # bytes in a workbook
 
 TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum(me)?:?|gesamt:?")
 
-_DATED = ("release", "due", "deadline")
-_MAY_BE_A_DATE = re.compile(
-    r"(?i)start|avail|arriv|receiv|ready|promis|ship|deliver|requir|need|target"
-)
+
+class Context(NamedTuple):
+    """What the plant so far tells of how a file is written."""
+
+    start: datetime | None
+    names: list[str]
 
 
 class Row(Table):
     """Works its places out when asked, as a table may have a million cells."""
 
-    __slots__ = ("columns", "number", "source")
+    __slots__ = ("cells", "columns", "number", "source")
 
-    def __init__(self, source: str, number: int, columns: Mapping[str, Column]) -> None:
-        self.source, self.number, self.columns = source, number, columns
+    def __init__(
+        self, source: str, number: int, columns: Mapping[str, Column], cells: list[str]
+    ) -> None:
+        self.source, self.number, self.columns, self.cells = source, number, columns, cells
 
     def place(self, key: str = "", of_key: bool = False) -> Place:
         """The key's cell, or the whole row if it has no column."""
@@ -44,35 +49,92 @@ class Row(Table):
         return Place(self.source, self.number, 0, "")
 
 
-def read_rows(
-    path: Path, layout: Layout, source: Source, start: datetime | None, names: list[str]
-) -> tuple[list[Row], list[Problem]]:
-    """The rows, and the cells that cannot be read. A bad header raises an InputError."""
-    sheets = open_sheets(
-        read_bytes(path, LARGEST_FILE), path, MOST_UNPACKED, source.encoding, names
-    )
-    header = _choose(sheets, path, layout, source)
-    header = _with_row_of_units(header, layout, source)
-    columns, problems = read_header(header, layout, source.columns or {})
-    if problems:
-        raise PlantError(problems)
+class Reading(NamedTuple):
+    sheet: Sheet
+    columns: Columns
+    rows: list[Row]
+    passed_over: list[Row]  # by `where`
+    problems: list[Problem]  # of the cells that cannot be read
 
-    _warn_of_ignored_times(header, columns, source)
-    rows, texts = _split(header, columns, layout, problems)
+
+def sheets_of(path: Path, source: Source, names: list[str]) -> list[Sheet]:
+    """Those that may hold the table: the one that is named, or else the visible ones."""
+    data = read_bytes(path, LARGEST_FILE)
+    sheets = open_sheets(data, path, MOST_UNPACKED, source.encoding, names)
+    if not source.sheet:
+        return [sheet for sheet in sheets if not sheet.is_hidden] or sheets
+    wanted = source.sheet.strip().casefold()
+    if named := [sheet for sheet in sheets if sheet.name.strip().casefold() == wanted]:
+        return named
+    mend = suggest(source.sheet, [sheet.name for sheet in sheets if sheet.name], "sheets")
+    raise InputError(f"{path} has no sheet {source.sheet!r}. {mend}")
+
+
+def read_rows(path: Path, layout: Layout, source: Source, context: Context) -> Reading:
+    """A bad header raises an InputError."""
+    header = choose_header(sheets_of(path, source, context.names), path, layout, source)
+    return rows_below(header, layout, source, context)
+
+
+def rows_below(header: Header, layout: Layout, source: Source, context: Context) -> Reading:
+    sheet = header.sheet
+    units = _row_of_units(header, layout, source)
+    columns = read_header(header, units, layout, source)
+    if columns.problems:
+        name_ignored(header, columns, [])
+        raise PlantError(columns.problems)
+
+    problems: list[Problem] = []
+    rows = _split(header._replace(row=header.row + any(units)), columns.keyed, layout, problems)
+    name_ignored(header, columns, [row.cells for row in rows])
+    if not rows and not problems:
+        warn(f"{sheet.source}: it has a header, but no rows of {layout.name}.")
+    kept = words.chosen([row.cells for row in rows], columns, source, sheet.source)
+    # Rows that `where` passes over are read too: they help to show how dates are written.
+    faults = _fill(rows, header, columns, layout, source, context)
+    passed_over = [row for row, is_kept in zip(rows, kept, strict=True) if not is_kept]
+    rows = [row for row, is_kept in zip(rows, kept, strict=True) if is_kept]
+    return Reading(sheet, columns, rows, passed_over, problems + outside(passed_over, faults))
+
+
+def outside(rows: list[Row], problems: list[Problem]) -> list[Problem]:
+    """The problems that are in none of these rows."""
+    numbers = {row.number for row in rows}
+    return [problem for problem in problems if problem.place.line not in numbers]
+
+
+def _fill(
+    rows: list[Row],
+    header: Header,
+    columns: Columns,
+    layout: Layout,
+    source: Source,
+    context: Context,
+) -> list[Problem]:
+    """Give each row its values."""
+    heading = Row(header.sheet.source, header.row, columns.keyed, header.cells)
+    texts = {}
+    for key, column in columns.keyed.items():
+        meanings = words.meanings(column, columns, source)
+        cells = [tidy(row.cells[column.position], layout.kinds[key]) for row in rows]
+        texts[key] = words.translated(cells, meanings)
+        if layout.kinds[key] == "number":
+            words.warn_of_numbers_left(texts[key], meanings, heading.place(key))
     if header.sheet.is_guess:
         used = (
             (row.place(key), text)
-            for key in columns
+            for key in texts
             for row, text in zip(rows, texts[key], strict=True)
             if not text.isascii()
         )
         check_guess(used, "Set 'encoding', like cp1250 or cp1251, or save the file as UTF-8.")
     # Cells have their accents composed. The plant's own names are as they were typed.
+    names = context.names
     as_typed = {tidy(name, "name"): name for name in names} | {name: name for name in names}
-    spelling = Spelling(texts, layout.kinds, source, header.sheet.delimiter, start)
-    for key, column in columns.items():
-        heading = Row(header.sheet.source, header.row, columns).place(key)
-        read = spelling.reader(key, column, heading)
+    spelling = Spelling(texts, layout.kinds, source, header.sheet, context.start)
+    problems = []
+    for key, column in columns.keyed.items():
+        read = spelling.reader(key, column, heading.place(key))
         known: dict[tuple[type, str], Any] = {}  # most columns repeat a few values
         for row, text in zip(rows, texts[key], strict=True):
             try:
@@ -85,33 +147,7 @@ def read_rows(
                 row[key] = from_python(value, row.place(key))
             elif value or key in layout.required:
                 row[key] = as_typed.get(value, value) if layout.kinds[key] == "name" else value
-    return rows, problems
-
-
-def _warn_of_ignored_times(header: Header, columns: Mapping[str, Column], source: Source) -> None:
-    """A column of times that may be the release or due time, or the other half of one."""
-    if "id" not in columns:
-        return
-    stated = {heading.strip().casefold() for heading in source.columns or ()}
-    taken = {column.position for column in columns.values()}
-    dated = {column.position for key, column in columns.items() if key in _DATED}
-    rows = [cells for _, cells, _ in islice(header.body(), 20)]
-    for position, heading in enumerate(map(str.strip, header.cells)):
-        texts = [
-            text
-            for cells in rows
-            for text in map(str.strip, cells[position : position + 1])
-            if text
-        ]
-        if position in taken or heading.casefold() in stated or not texts:
-            continue
-        place = Place(header.sheet.source, header.row, position + 1, heading)
-        or_ignore = f"set 'columns: {{{heading}: ignore}}'"
-        if position - 1 in dated and all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", t) for t in texts):
-            warn(f"{place}: these times are ignored. Put each in its date's cell, or {or_ignore}.")
-        elif _MAY_BE_A_DATE.search(heading) and all(map(is_date, texts)):
-            mend = f"If they are a release, due or deadline, give that in 'columns'; or {or_ignore}"
-            warn(f"{place}: these dates are ignored. {mend}.")
+    return problems
 
 
 def _stand_in(row: Row, key: str, layout: Layout) -> str:
@@ -121,21 +157,11 @@ def _stand_in(row: Row, key: str, layout: Layout) -> str:
     return "1" if key in (*layout.required, "time", "capacity") else ""
 
 
-def _choose(sheets: list[Sheet], path: Path, layout: Layout, source: Source) -> Header:
-    if source.sheet:
-        names = [sheet.name for sheet in sheets if sheet.name]
-        sheets = [s for s in sheets if s.name.strip().casefold() == source.sheet.strip().casefold()]
-        if not sheets:
-            mend = suggest(source.sheet, names, "sheets")
-            raise InputError(f"{path} has no sheet {source.sheet!r}. {mend}")
-
+def choose_header(sheets: list[Sheet], path: Path, layout: Layout, source: Source) -> Header:
     def keys(cells: list[str]) -> set[str]:
-        return set(layout.keys_in(cells, source.columns or {}))
+        return set(layout.keys_in(cells, source))
 
-    headers = [
-        best_header(sheet, lambda cells: len(keys(cells)))
-        for sheet in [sheet for sheet in sheets if not sheet.is_hidden] or sheets
-    ]
+    headers = [best_header(sheet, lambda cells: len(keys(cells))) for sheet in sheets]
     if not any(header.score for header in headers):
         raise InputError(
             f"{path} is empty, or has no header. Give a row of column names, with "
@@ -150,49 +176,40 @@ def _choose(sheets: list[Sheet], path: Path, layout: Layout, source: Source) -> 
     return max(named or whole or headers, key=lambda header: header.score)
 
 
-def _with_row_of_units(header: Header, layout: Layout, source: Source) -> Header:
-    """A row like `, , kg, h` below the header becomes part of it: `quantity (kg)`, `time (h)`."""
+def _row_of_units(header: Header, layout: Layout, source: Source) -> list[str]:
+    """A text for each column, if a row like `, , kg, h` stands below the header."""
     below = next((cells for number, cells in header.sheet.rows() if number > header.row), [])
-    units = [cell.strip("()[] -") for cell in below] + [""] * len(header.cells)
-    found = layout.keys_in(header.cells, source.columns or {})
+    none = [""] * len(header.cells)
+    units = [cell.strip("()[] -") for cell in below] + none
+    found = layout.keys_in(header.cells, source)
     named = [units[at] for key, [at, *_] in found.items() if layout.kinds[key] == "name"]
-    if (
-        source.columns
-        or any(named)
-        or not "".join(below).strip()
-        or re.search(r"\d", "".join(units))
-    ):
-        return header
-    cells = [
-        f"{heading} ({unit})" if unit else heading
-        for heading, unit in zip(header.cells, units, strict=False)
-    ]
-    return header._replace(row=header.row + 1, cells=cells)
+    return none if any(named) or re.search(r"\d", "".join(units)) else units
 
 
 def _split(
     header: Header, columns: Mapping[str, Column], layout: Layout, problems: list[Problem]
-) -> tuple[list[Row], dict[str, list[str]]]:
-    """Empty rows, and the text of each key's column."""
+) -> list[Row]:
+    """Rows that have their cells, but no values yet."""
+
+    def text(row: Row, key: str) -> str:
+        return tidy(row.cells[columns[key].position], "text")
+
     rows: list[Row] = []
-    texts: dict[str, list[str]] = {key: [] for key in columns}
-    wanted = [(texts[key], column.position, layout.kinds[key]) for key, column in columns.items()]
-    last: list[str] = []
     for number, cells, fault in header.body():
-        row = Row(header.sheet.source, number, columns)
+        row = Row(header.sheet.source, number, columns, cells)
+        cells += [""] * (len(header.cells) - len(cells))
         if fault:
             problems.append(Problem(row.place(), "", fault))
-            continue
-        cells += [""] * (len(header.cells) - len(cells))
-        found = [tidy(cells[position], kind) for _, position, kind in wanted]
-        if any(found):  # otherwise it is a remark in another column
+        elif any(text(row, key) for key in columns):  # otherwise it is a remark in another column
             rows.append(row)
-            last = cells
-            for (column, _, _), text in zip(wanted, found, strict=True):
-                column.append(text)
-    if rows and _is_total(last, [texts[key][-1] for key in layout.required]):
-        return rows[:-1], {key: column[:-1] for key, column in texts.items()}
-    return rows, texts
+    if rows and _is_total(rows[-1].cells, [text(rows[-1], key) for key in layout.required]):
+        rows.pop()
+    if column := columns.get(layout.repeats):
+        # People write a name once, and leave it out in the rows below.
+        for above, row in pairwise(rows):
+            if not text(row, layout.repeats):
+                row.cells[column.position] = above.cells[column.position]
+    return rows
 
 
 def _is_total(cells: list[str], required: list[str]) -> bool:

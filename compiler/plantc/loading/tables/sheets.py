@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -18,7 +19,7 @@ HEADER_WITHIN = 100  # rows from the top
 MOST_ROWS = 2**20  # as many as a spreadsheet has
 
 Rows = Iterator[tuple[int, list[str]]]  # each with its number, from 1
-CellKind = Literal["number", "date", "duration", "error"]
+CellKind = Literal["number", "date", "duration", "error", "stated"]  # the last by `values`
 
 _DELIMITERS = ",;\t|"
 _END = "\ue000"  # a last row that only an unclosed quote can hide
@@ -46,6 +47,7 @@ class Sheet:
     is_hidden: bool = False
     delimiter: str = ""
     is_guess: bool = False  # of the code page
+    day_zero: datetime = datetime(1899, 12, 30)  # of serial dates; some workbooks count from 1904
 
 
 class Header(NamedTuple):
@@ -101,6 +103,8 @@ def open_sheets(
         raise InputError(f"{path}: this is an .xls file, or has a password. Save it as plain XLSX.")
     text, is_guess = decode(data, path, encoding, names)
     text = text.removesuffix("\x1a")  # DOS's end of file
+    if re.match(r"(?i)\s*<(\?xml|!doctype|html|table)", text):
+        raise InputError(f"{path}: this is HTML or XML, whatever its name. Save it as XLSX or CSV.")
 
     def split_by(delimiter: str) -> Sheet:
         is_padded = not keep_spaces or re.search(rf"(?i)unit\"?{re.escape(delimiter)} ", text[:999])

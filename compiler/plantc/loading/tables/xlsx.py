@@ -6,8 +6,8 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, time, timedelta
-from functools import cache, partial
+from datetime import date, datetime, time, timedelta
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,13 @@ from typing import Any
 import openpyxl  # type: ignore[import-untyped]
 
 from plantc.errors import InputError
+from plantc.loading.tables.formats import (
+    ANY_TIME,
+    LOCAL_FORMATS,
+    date_text,
+    duration_text,
+    number_text,
+)
 from plantc.loading.tables.sheets import MOST_ROWS, Rows, Sheet, Typed
 
 MOST_CELLS = 20_000_000  # of a sheet, with the empty ones between the others
@@ -22,6 +29,19 @@ MOST_CELLS = 20_000_000  # of a sheet, with the empty ones between the others
 _FORMULA = re.compile(rb'<(?:\w+:)?c\b[^<>]*?\br="([A-Z]+\d+)"[^<>]*>\s*<(?:\w+:)?f\b')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _NOT_CALCULATED = "this formula has no stored result. Open the workbook, and save it again."
+# Other files are ZIP archives too. Each is known by one of its entries.
+_OTHER_FORMATS = {
+    "content.xml": "an OpenDocument file (.ods)",
+    "xl/workbook.bin": "a binary workbook (.xlsb)",
+    "Index/Document.iwa": "an Apple Numbers file",
+    "word/document.xml": "a Word document",
+}
+# Strict Open XML says the same things under other namespaces.
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_USUAL_NAMESPACES = {
+    _STRICT + b"spreadsheetml/": b"http://schemas.openxmlformats.org/spreadsheetml/2006/",
+    _STRICT + b"officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
+}
 
 
 def workbook_sheets(data: bytes, path: Path, most_unpacked: int) -> list[Sheet]:
@@ -30,25 +50,40 @@ def workbook_sheets(data: bytes, path: Path, most_unpacked: int) -> list[Sheet]:
         if sum(entry.file_size for entry in archive.infolist()) > most_unpacked:
             limit = f"{most_unpacked // 10**6:,} MB"
             raise InputError(f"{path}: it unpacks to more than the limit of {limit}. Use CSV.")
+        names = archive.namelist()
+        if other := next((_OTHER_FORMATS[name] for name in names if name in _OTHER_FORMATS), None):
+            raise InputError(f"{path}: this is {other}, which is not read. Save it as XLSX or CSV.")
+        settings = b"".join(archive.read(name) for name in names if name.endswith("workbook.xml"))
         # A program that writes formulas without working them out asks for that to be done.
-        is_stale = any(
-            b'fullCalcOnLoad="1"' in archive.read(name)
-            for name in archive.namelist()
-            if name.endswith("workbook.xml")
-        )
+        is_stale = b'fullCalcOnLoad="1"' in settings
+        if _STRICT in settings:
+            data = _with_usual_namespaces(archive)
         with warnings.catch_warnings(action="ignore"):  # of styles and such that it passes over
             book = openpyxl.load_workbook(
                 io.BytesIO(data), read_only=True, data_only=True, keep_links=False
             )
+        book._date_formats = set()  # openpyxl would take some durations for dates in 1900
         return [
             Sheet(
                 source=f"{path}, sheet {sheet.title!r}",
                 rows=partial(_rows, sheet, path, is_stale),
                 name=sheet.title,
                 is_hidden=sheet.sheet_state != "visible",
+                day_zero=book.epoch,
             )
             for sheet in book.worksheets
         ]
+
+
+def _with_usual_namespaces(archive: zipfile.ZipFile) -> bytes:
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as changed:
+        for name in archive.namelist():
+            content = archive.read(name)
+            for strict, usual in _USUAL_NAMESPACES.items():
+                content = content.replace(strict, usual)
+            changed.writestr(name, content)
+    return copy.getvalue()
 
 
 @contextmanager
@@ -118,30 +153,12 @@ def _text(cell: Any, formulas: set[str], is_stale: bool) -> str:
         return value.replace("_x000D_", "\r")  # the rest of a Windows line end
     if isinstance(value, bool):
         return str(value).upper()
+    shown = ANY_TIME if cell.style_array.numFmtId in LOCAL_FORMATS else cell.number_format
     if isinstance(value, int | float):
-        # The format 000 is how a spreadsheet keeps the zeros of 007. It shows 15 digits at most.
-        width = len(shown) if set(shown := cell.number_format) == {"0"} and value % 1 == 0 else 1
-        return Typed.of("number", f"{value:0{width}.15g}")
-    return _time_text(value, cell)
-
-
-def _time_text(value: Any, cell: Any) -> str:
-    shows_date, shows_time = _shown_by(cell.number_format)
+        return number_text(value, shown, cell.parent.parent.epoch)
+    # Strict Open XML spells its dates and times out.
     if isinstance(value, time):
-        return Typed.of("duration", value.isoformat())
-    if isinstance(value, datetime) and shows_time and not shows_date and value.year < 1905:
-        epoch = cell.parent.parent.epoch  # 30 hours, in a format that hides the days
-        value = timedelta(days=openpyxl.utils.datetime.to_excel(value, epoch))
+        value = datetime.combine(date.min, value) - datetime.min
     if isinstance(value, timedelta):
-        return Typed.of("duration", f"{value.total_seconds():.3f}s")
-    if isinstance(value, datetime):
-        value = (value + timedelta(seconds=0.5)).replace(microsecond=0)  # floats fall just short
-        value = value if shows_time or value.time() != time() else value.date()
-    return Typed.of("date", str(value))
-
-
-@cache
-def _shown_by(number_format: str) -> tuple[bool, bool]:
-    """Whether a format shows a date, and whether it shows a time of day."""
-    codes = set(re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", number_format.lower()))
-    return bool(codes & {"d", "y"}), bool(codes & {"h", "s"})
+        return duration_text(value, shown)
+    return date_text(datetime.fromisoformat(value.isoformat()), shown)
