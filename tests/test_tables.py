@@ -10,8 +10,10 @@ from helpers import ROOT, plant, save
 
 import plantc
 from plantc.loading.tables.orders import ORDERS
-from plantc.loading.tables.parts import UNITS
-from plantc.plant.facility import Unit
+from plantc.loading.tables.recipes import RECIPES
+from plantc.loading.tables.units import UNITS
+from plantc.plant.facility import Mode, Unit
+from plantc.plant.recipes import Step
 from plantc.plant.schema import Order
 
 BASE = plant(recipes={"bake": ["oven"] * 2}, start="2027-01-04 06:00", quantities="continuous")
@@ -86,8 +88,10 @@ def test_a_code_page_in_another_column_does_not_matter():
 
 
 def test_every_key_has_a_column():
-    assert set(ORDERS.kinds) - {"status", "made"} == set(Order.file_keys()) - {"notes"}
-    assert set(UNITS.kinds) == set(Unit.file_keys()) - {"modes"} | {"unit", "mode"}
+    no_columns = {"notes", "ready", "start_by"}  # `advance` writes the last two
+    assert set(ORDERS.kinds) - {"status", "made"} == set(Order.file_keys()) - no_columns
+    assert set(UNITS.kinds) == {*Unit.file_keys(), *Mode.file_keys(), "unit", "mode"} - {"modes"}
+    assert set(RECIPES.kinds) == {*Step.file_keys(), "recipe", "step", "since"}
 
 
 @pytest.mark.parametrize(

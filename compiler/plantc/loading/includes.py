@@ -7,11 +7,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from plantc.errors import InputError
-from plantc.loading.clock_times import read_start
-from plantc.loading.document import Table, from_python, locate
+from plantc.loading.document import Items, Table, from_python, locate
 from plantc.loading.explain import SOURCE, explain
 from plantc.loading.overrides import with_value
 from plantc.loading.sources import PARTS, Closed, Source
+from plantc.loading.steps import units_in
 from plantc.loading.yaml_files import read_yaml
 from plantc.plant.diagnostics import KeyPath, Place, PlantError, Problem, format_path
 from plantc.plant.schema import Plant
@@ -19,6 +19,7 @@ from plantc.plant.section import Null
 
 LONGEST_CHAIN = 10  # files that each name the next
 
+_ALL_CHANGEOVERS = "facility.changeovers"  # no key of a plant: its rows go to their units
 _YAML_ENDINGS = (".yaml", ".yml", ".json")
 
 
@@ -50,11 +51,11 @@ class Includes:
 
     def ready_for(self, tree: Table, key: str, value: Any) -> Table:
         """The tree with the files opened that an override of `key` reaches into."""
-        if (position := part_of(key)) < 0 or key == PARTS[position] != "facility.units":
+        if (position := part_of(key)) < 0 or (key in PARTS and "." not in key):
             return tree
         tree, part = self._opened_for_change(tree, PARTS[:position]), PARTS[position]
         given, place = _find(tree, part)
-        if key == part or not _names_a_file(given):
+        if key == part or not _names_a_file(given, part):
             return tree
         setting, _, inner = key.removeprefix(f"{part}.").partition(".")
         is_setting = setting in ("columns", "where", "values") or (
@@ -65,15 +66,19 @@ class Includes:
         return with_value(tree, part, _long_form(given, place), place)
 
     def _opened_for_change(self, tree: Table, parts: list[str]) -> Table:
-        tree = self.opened(tree, parts)
+        tree = self._with_parts(tree, parts)
         if any(isinstance(_find(tree, part)[0], Unread) for part in parts):
             raise PlantError(self.problems)
         return tree
 
-    def opened(self, tree: Table, parts: list[str] = PARTS) -> Table:
+    def opened(self, tree: Table) -> Table:
+        """A file that cannot be used is added to the problems."""
+        return self._with_changeovers(self._with_parts(tree, PARTS))
+
+    def _with_parts(self, tree: Table, parts: list[str]) -> Table:
         for part in parts:
             given, place = _find(tree, part)
-            if not _names_a_file(given):
+            if not _names_a_file(given, part):
                 continue
             try:
                 tree = with_value(tree, part, *self._follow(tree, part, given, place))
@@ -82,7 +87,40 @@ class Includes:
                 tree = with_value(tree, part, Unread(), place)
         return tree
 
-    def _follow(self, tree: Table, part: str, given: Any, place: Place) -> tuple[Any, Place]:
+    def _with_changeovers(self, tree: Table) -> Table:
+        """A unit may name a file of its own, and the facility one table for them all."""
+        for name, unit in units_in(tree).items():
+            given, place = _find(unit, "changeovers")
+            if _names_a_file(given):
+                part = f"facility.units.{name}.changeovers"
+                entries = self._changeovers(tree, part, given, place, name)
+                tree = with_value(tree, part, entries, place)
+        given, place = _find(tree, _ALL_CHANGEOVERS)
+        if not _names_a_file(given):
+            return tree
+        tree = with_value(tree, _ALL_CHANGEOVERS, Null(), place)
+        by_unit = units_in(tree) and self._changeovers(tree, _ALL_CHANGEOVERS, given, place, None)
+        for name, entries in by_unit.items() if isinstance(by_unit, dict) else ():
+            own, _ = _find(units_in(tree)[name], "changeovers")
+            if isinstance(own, Items):  # the later of two like entries holds
+                entries.extend(own)
+                entries.places.extend(own.places)
+            if isinstance(units_in(tree)[name], Table) and isinstance(own, Items | Null | None):
+                tree = with_value(tree, f"facility.units.{name}.changeovers", entries, place)
+        return tree
+
+    def _changeovers(
+        self, tree: Table, part: str, given: Any, place: Place, unit: str | None
+    ) -> Any:
+        try:
+            return self._follow(tree, part, given, place, unit)[0]
+        except PlantError as error:
+            self.problems += error.problems
+            return Unread()
+
+    def _follow(
+        self, tree: Table, part: str, given: Any, place: Place, unit: str | None = None
+    ) -> tuple[Any, Place]:
         chain: list[Path] = []
         while _names_a_file(given):
             settings = _long_form(given, place)
@@ -90,7 +128,7 @@ class Includes:
             try:
                 chain.append(path := self._path(source.file, place, chain))
                 if path.suffix.lower() not in _YAML_ENDINGS:
-                    return self._read_table(tree, part, path, source), Place(str(path))
+                    return self._read_table(tree, part, path, source, unit), Place(str(path))
                 given, place = self._read_yaml(part, path, source)
             except PlantError:
                 raise
@@ -100,7 +138,7 @@ class Includes:
 
     def _path(self, name: str, place: Place, chain: list[Path]) -> Path:
         name = name.replace("\\", "/")  # as written on Windows
-        named_in = self.files.get(place.source)
+        named_in = self.files.get(place.source.partition(", sheet ")[0])
         # A shell completes the path in a `--set` from the current folder, so that counts too.
         tried = [named_in.parent / name] if named_in else [self.folder / name, Path(name)]
         found = {
@@ -121,6 +159,8 @@ class Includes:
         return path
 
     def _read_yaml(self, part: str, path: Path, source: Source) -> tuple[Any, Place]:
+        if part == _ALL_CHANGEOVERS:
+            raise InputError(f"this takes a table. Name {path} under its unit's 'changeovers'.")
         if unused := sorted(source.model_fields_set - {"file", "encoding"}):
             raise InputError(f"{unused[0]!r} is for tables, and {path} is YAML. Remove it.")
         content, problems = read_yaml(path, source.encoding)
@@ -134,29 +174,27 @@ class Includes:
             raise InputError(f"{path} is plain text, not YAML. If it is a table, end it in .csv.")
         return content, place
 
-    def _read_table(self, tree: Table, part: str, path: Path, source: Source) -> Any:
+    def _read_table(
+        self, tree: Table, part: str, path: Path, source: Source, unit: str | None
+    ) -> Any:
         # Most plants have no table.
+        from plantc.loading.tables.changeovers import read_changeovers
         from plantc.loading.tables.orders import read_orders
-        from plantc.loading.tables.parts import read_part
-        from plantc.loading.tables.records import Context
+        from plantc.loading.tables.parts import context_of, families_of, read_part
 
         if part == "facility":
             raise InputError(f"a table can hold only its units. Write units: {source.file} in it.")
-        try:
-            start = read_start(tree["start"])[0] if isinstance(tree.get("start"), str) else None
-        except ValueError:
-            start = None  # reported with the plant's other keys
-        sections = [_find(tree, earlier)[0] for earlier in PARTS[1 : PARTS.index(part)]]
-        if part == "recipes" and isinstance(units := sections[0], Table):
-            sections += [_find(unit, "modes")[0] for unit in units.values()]
-        names = [name for section in sections if isinstance(section, Table) for name in section]
-        context = Context(start, names)
+        self.files[str(path)] = path
         content: Any
         if part == "orders":
-            content, closed, problems = read_orders(path, source, context)
+            content, closed, problems = read_orders(path, source, context_of(tree, part))
             self.closed |= closed
+        elif part.endswith(".changeovers"):
+            context, families = context_of(tree, part), families_of(tree)
+            by_unit, problems = read_changeovers(path, source, context, families, unit)
+            content = by_unit if unit is None else by_unit.get(unit, Items())
         else:
-            content, problems = read_part(part.removeprefix("facility."), path, source, context)
+            content, problems = read_part(part, path, source, tree)
         self.problems += problems
         return content
 
@@ -170,10 +208,13 @@ def _find(tree: Any, part: str) -> tuple[Any, Place]:
     return tree, place
 
 
-def _names_a_file(value: Any) -> bool:
+def _names_a_file(value: Any, part: str = "") -> bool:
     """A unit or a recipe may be called `file`, but then its value is not text."""
     name = value.get("file") if isinstance(value, Table) else value
-    return isinstance(name, str) and not isinstance(name, Null)
+    if not isinstance(name, str) or isinstance(name, Null):
+        return False
+    # A lone date or size is a mistake of another kind.
+    return part not in ("facility.crews", "facility.holidays") or Path(name).suffix[1:].isalpha()
 
 
 def _long_form(given: Any, place: Place) -> Table:

@@ -12,7 +12,7 @@ Dates = Literal["dmy", "mdy", "serial", "minutes"]
 Closed = Literal["cancelled", "completed"]  # why a table's order is left out
 
 # The keys that may name a file, each after those that it refers to.
-PARTS = ["facility", "facility.units", "recipes", "orders"]
+PARTS = ["facility", "facility.crews", "facility.holidays", "facility.units", "recipes", "orders"]
 
 
 def _encoding(value: Any) -> Any:

@@ -50,8 +50,17 @@ def _allow_files(schema: dict[str, Any]) -> None:
     source = schema["$defs"]["Source"] = Source.model_json_schema(schema_generator=_Generator)
     source["properties"]["decimal"]["anyOf"].append({"type": "string", "pattern": "^[.,]$"})
     top, facility = schema["properties"], schema["$defs"]["Facility"]["properties"]
-    for keys, key in [(top, "facility"), (facility, "units"), (top, "recipes"), (top, "orders")]:
+    file = [{"type": "string"}, {"$ref": "#/$defs/Source"}]
+    facility["changeovers"] = {
+        "anyOf": file,
+        "description": "A table of all the units' changeovers, with a column `unit`.",
+    }
+    for keys, key in [
+        *((top, key) for key in ("facility", "recipes", "orders")),
+        *((facility, key) for key in ("units", "crews", "holidays")),
+        (schema["$defs"]["Unit"]["properties"], "changeovers"),
+    ]:
         about = {
             word: keys[key].pop(word) for word in ("default", "description") if word in keys[key]
         }
-        keys[key] = {"anyOf": [keys[key], {"type": "string"}, {"$ref": "#/$defs/Source"}], **about}
+        keys[key] = {"anyOf": [keys[key], *file], **about}

@@ -11,7 +11,6 @@ from functools import partial
 from typing import Any, TypeVar
 
 from plantc.errors import warn
-from plantc.loading import document
 from plantc.loading.dates import (
     AmbiguousDateError,
     DayOrder,
@@ -22,11 +21,11 @@ from plantc.loading.dates import (
 )
 from plantc.loading.sources import Decimal, Source
 from plantc.loading.tables.columns import Column, Kind
-from plantc.loading.tables.csv_text import from_csv_text
 from plantc.loading.tables.durations import duration_reader
 from plantc.loading.tables.numbers import marks_shown, plain_number
 from plantc.loading.tables.sheets import Sheet, Typed
-from plantc.plant.diagnostics import Place, PlantError
+from plantc.loading.tables.texts import READERS
+from plantc.plant.diagnostics import Place
 
 T = TypeVar("T")
 Reader = Callable[[str], Any]  # gives "" for no value, and raises ValueError
@@ -74,13 +73,7 @@ class Spelling:
 
     def reader(self, key: str, column: Column, place: Place) -> Reader:
         kind = self.kinds[key]
-        read: Reader = str
-        if kind == "name":
-            read = _name
-        elif kind in ("mapping", "list"):
-            read = partial(_nested, kind=kind)
-        elif kind in _NUMERIC:
-            read = self._numeric_reader(key, column, place)
+        read = self._numeric_reader(key, column, place) if kind in _NUMERIC else READERS[kind]
 
         def checked(text: str) -> Any:
             if isinstance(text, Typed) and text.kind == "error":
@@ -177,21 +170,6 @@ def _agreed(shown: Mapping[str, set[T]], key: str) -> T | None:
     return next(iter(evidence)) if len(evidence) == 1 else None
 
 
-def _name(text: str) -> str:
-    if isinstance(text, Typed) and text.kind in ("date", "duration"):
-        raise ValueError(
-            f"the spreadsheet has made a date or a time of this name ({text}). "
-            "Format the column as text, and type it again."
-        )
-    if re.fullmatch(r"\d[.,]\d+[eE]\+\d\d", text):
-        raise ValueError(
-            f"{text} is a long number that a spreadsheet has cut short. Format the column as text."
-        )
-    if text.startswith('="') and text.endswith('"'):
-        return text[2:-1]  # how exports protect leading zeros
-    return from_csv_text(str(text))
-
-
 def _date(text: str, order: DayOrder | None, this_year: int) -> str:
     try:
         return with_iso_date(text, order, this_year)
@@ -227,18 +205,3 @@ def _serial_date(text: str, day_zero: datetime) -> str:
     # Excel saves five decimals of a day, which is not quite to the second.
     moment = day_zero + timedelta(minutes=round(days * 1440))
     return moment.isoformat(" ", "minutes") if days % 1 else moment.date().isoformat()
-
-
-def _nested(text: str, kind: Kind) -> Any:
-    """The outer brackets may be left out."""
-    if not text.startswith(("{", "[")):
-        text = f"{{{text}}}"
-    if kind == "list" and not text.startswith("["):
-        text = f"[{text}]"
-    try:
-        value, problems = document.parse(text, "", positions=False)
-    except PlantError as error:
-        value, problems = None, list(error.problems)
-    if problems:
-        raise ValueError(problems[0].message)
-    return value

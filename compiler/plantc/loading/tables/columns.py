@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import Literal, NamedTuple
 
@@ -13,15 +13,29 @@ from plantc.loading.tables.headings import folded, unit_and_zone, word_of, word_
 from plantc.loading.tables.sheets import Header
 from plantc.plant.diagnostics import Place, Problem, column_letters
 
-# A moment is a duration or a clock time. A mapping or a list is written in its cell as YAML.
-Kind = Literal["name", "number", "duration", "moment", "mapping", "list", "text"]
+Kind = Literal[
+    "name",
+    "names",  # with commas between them
+    "counts",  # names, each perhaps with a number: `prep, analysts: 2`
+    "number",
+    "duration",
+    "moment",  # a duration or a clock time
+    "clock",  # a time of day
+    "flag",  # yes or no
+    "choice",  # one of a key's words
+    "mapping",  # this and the lists are YAML
+    "list",
+    "list or file",
+    "text",
+]
 
 IGNORE = "ignore"
 
 _TIMES = ("duration", "moment")
 _RULES = ["due", "deadline", "release", "priority", "capacity", "min_load", "shifts", "down"]
-# Too many headings look like these for a likeness to mean anything.
-_NEVER_GUESSED = ("status", "made")
+# Too many other headings look like these to refuse a table for it. They are named as ignored.
+_NEVER_REFUSED = {"status", "made", "after", "together", "any", "since", "min_wait", "max_wait"}
+_NEVER_REFUSED |= {"time_per_item", "family", "needs", "at_shift_end", "changeovers"}
 _MADE = ["produced", "made", "completed", "done", "finished", "manufactured"]
 # Usual headings for a key, the likeliest first. They count where no column has the key's own name.
 _ALSO_CALLED = {
@@ -35,6 +49,11 @@ _ALSO_CALLED = {
     "time": ["duration", "runtime"],
     "min_load": ["minimumload"],
     "down": ["downtime"],
+    "time_per_item": ["peritem", "timeperpiece", "timepersample"],
+    "any": ["anyof", "alternatives"],
+    "min_wait": ["minimumwait"],
+    "max_wait": ["maximumwait"],
+    "after": ["predecessor", "predecessors"],
     "status": ["orderstatus", "lotstatus", "workorderstatus", "state"],
     "made": [
         *(done + amount for done in _MADE for amount in ("qty", "quantity")),
@@ -61,6 +80,8 @@ class Layout:
     required: tuple[str, ...]
     misplaced: tuple[str, ...] = ()  # keys of other tables, besides the rules
     repeats: str = ""  # the key whose empty cell means the name above it
+    instead: Mapping[str, str] = field(default_factory=dict)  # a key that does for a required one
+    also_called: Mapping[str, list[str]] = field(default_factory=lambda: _ALSO_CALLED)
 
     def keys_in(self, headings: list[str], source: Source) -> dict[str, list[int]]:
         """The positions of the columns that hold each key. No column holds two."""
@@ -71,7 +92,7 @@ class Layout:
         names = [stated.get(folded(heading), heading) for heading in headings]
         plain, of_times = list(map(word_of, names)), list(map(word_of_time, names))
         tries = [(key, word_of(key)) for key in self.kinds]
-        tries += [(key, word) for key in self.kinds for word in _ALSO_CALLED.get(key, ())]
+        tries += [(key, word) for key in self.kinds for word in self.also_called.get(key, ())]
         found: dict[str, list[int]] = {}
         taken: set[int] = set()
         for words in (plain, of_times):
@@ -119,8 +140,8 @@ def read_header(header: Header, units: list[str], layout: Layout, source: Source
             except ValueError as error:
                 refuse(first, str(error))
 
-    explained = set(held)
-    absent = [key for key in layout.kinds if key not in held and key not in _NEVER_GUESSED]
+    explained = {*held, *(layout.instead.get(key) for key in held)}
+    absent = [key for key in layout.kinds if key not in held and key not in _NEVER_REFUSED]
     elsewhere = [key for key in (*_RULES, *layout.misplaced) if key not in layout.kinds]
     settled = set(map(folded, [*(source.columns or ()), *(source.where or ())]))
     taken = {position for positions in held.values() for position in positions}
@@ -132,7 +153,7 @@ def read_header(header: Header, units: list[str], layout: Layout, source: Source
         if folded(label(column)) in settled:
             continue
         or_ignore = f"set 'columns: {{{heading}: {IGNORE}}}'"
-        if meant := _meant(heading, absent):
+        if meant := meant_by(heading, absent):
             explained.add(meant)
             refuse(position, f"unknown column. Did you mean {meant!r}? Rename it, or {or_ignore}.")
         elif rule := _same_word(heading, elsewhere):
@@ -187,7 +208,7 @@ def _likeness(heading: str, key: str) -> float:
     return SequenceMatcher(None, word_of(heading), word_of(key)).ratio()
 
 
-def _meant(heading: str, absent: list[str]) -> str | None:
+def meant_by(heading: str, absent: list[str]) -> str | None:
     """The key for which the heading is a slip (`priorty`), short (`prio`) or long (`due by`)."""
     word = word_of(heading)
     words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower())

@@ -36,7 +36,7 @@ def unit_and_zone(heading: str) -> tuple[str, str]:
         return "", ""
     if zone := _zone_in(match[1]):
         return "", zone
-    note = match[1].casefold()
+    note = re.sub(r" ?(/|per )(item|piece|sample|pc)$", "", match[1].casefold())
     if re.fullmatch(r"m(m|in)?:s(s|ec)?", note):
         return "min", ""
     # A note like (optional) or (hh:mm) changes nothing, but (months) would.

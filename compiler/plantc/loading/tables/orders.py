@@ -28,6 +28,8 @@ ORDERS = Layout(
         "age": "moment",
         "due": "moment",
         "deadline": "moment",
+        "after": "names",
+        "together": "flag",
         "status": "text",
         "made": "number",
     },
@@ -82,6 +84,7 @@ def read_orders(
     }
     for order in orders:  # an id that was cancelled and then given again is open
         closed.pop(order["id"], None)
+    _drop_what_is_over(orders, closed)
     return orders, closed, outside(over, problems)
 
 
@@ -132,6 +135,18 @@ def _take_off_what_is_made(
             taken_off.append(f"{made} of {row['id']}")
             row["quantity"] = str(left)
     return taken_off
+
+
+def _drop_what_is_over(orders: list[Row], closed: dict[str, Closed]) -> None:
+    """Nobody need wait for an order that is left out."""
+    for row in (row for row in orders if closed and "after" in row):
+        over = [name for name in row["after"] if isinstance(name, str) and name in closed]
+        if cancelled := [name for name in over if closed[name] == "cancelled"]:
+            warn(f"{row.place('after')}: {_listed(cancelled)} is cancelled, so it is not awaited.")
+        if rest := [name for name in row["after"] if name not in over]:
+            row["after"] = from_python(rest, row.place("after"))
+        else:
+            del row["after"]
 
 
 def _add_notes(orders: list[Row], table: Reading) -> None:

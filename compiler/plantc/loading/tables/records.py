@@ -77,16 +77,26 @@ def read_rows(path: Path, layout: Layout, source: Source, context: Context) -> R
 
 
 def rows_below(header: Header, layout: Layout, source: Source, context: Context) -> Reading:
-    sheet = header.sheet
     units = _row_of_units(header, layout, source)
     columns = read_header(header, units, layout, source)
     if columns.problems:
-        name_ignored(header, columns, [])
+        name_ignored(header, columns, layout, [])
         raise PlantError(columns.problems)
+    return rows_in_columns(header, columns, layout, source, context, skipped=any(units))
 
+
+def rows_in_columns(
+    header: Header,
+    columns: Columns,
+    layout: Layout,
+    source: Source,
+    context: Context,
+    skipped: int = 0,
+) -> Reading:
+    sheet = header.sheet
     problems: list[Problem] = []
-    rows = _split(header._replace(row=header.row + any(units)), columns.keyed, layout, problems)
-    name_ignored(header, columns, [row.cells for row in rows])
+    rows = _split(header._replace(row=header.row + skipped), columns.keyed, layout, problems)
+    name_ignored(header, columns, layout, [row.cells for row in rows])
     if not rows and not problems:
         warn(f"{sheet.source}: it has a header, but no rows of {layout.name}.")
     kept = words.chosen([row.cells for row in rows], columns, source, sheet.source)
@@ -144,16 +154,27 @@ def _fill(
                 problems.append(Problem(row.place(key), "", str(error)))
                 value = _stand_in(row, key, layout)
             if not isinstance(value, str):
-                row[key] = from_python(value, row.place(key))
+                row[key] = from_python(_respelled(value, as_typed), row.place(key))
             elif value or key in layout.required:
                 row[key] = as_typed.get(value, value) if layout.kinds[key] == "name" else value
     return problems
+
+
+def _respelled(value: Any, as_typed: Mapping[str, str]) -> Any:
+    """A list or a mapping, with the plant's names in it as they were typed."""
+    if isinstance(value, dict):
+        return {as_typed.get(key, key): inner for key, inner in value.items()}
+    if isinstance(value, list):
+        return [as_typed.get(item, item) if isinstance(item, str) else item for item in value]
+    return value
 
 
 def _stand_in(row: Row, key: str, layout: Layout) -> str:
     """A value for a cell that is reported already, so that it is not reported again as missing."""
     if layout.kinds[key] == "name":
         return f"(row {row.number})"
+    if layout.kinds[key] == "moment" and key in layout.required:
+        return "2000-01-01"
     return "1" if key in (*layout.required, "time", "capacity") else ""
 
 
@@ -202,7 +223,8 @@ def _split(
             problems.append(Problem(row.place(), "", fault))
         elif any(text(row, key) for key in columns):  # otherwise it is a remark in another column
             rows.append(row)
-    if rows and _is_total(rows[-1].cells, [text(rows[-1], key) for key in layout.required]):
+    required = [key for key in layout.required if key in columns]
+    if rows and _is_total(rows[-1].cells, [text(rows[-1], key) for key in required]):
         rows.pop()
     if column := columns.get(layout.repeats):
         # People write a name once, and leave it out in the rows below.
