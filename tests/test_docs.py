@@ -27,7 +27,7 @@ def follow(page, cli):
             save(block, title)
         elif language == "python":
             exec(block, {})
-        else:
+        elif language != "text":  # that is what a command prints
             for words in (shlex.split(line, comments=True) for line in block.splitlines()):
                 if words[0] == "make":  # those run the tests, and .ci/run runs them
                     assert f"make {words[1]}" in (ROOT / ".ci/run").read_text()
@@ -49,6 +49,12 @@ def test_the_readme(cli):
 def test_the_tutorial(cli, capsys):
     follow("docs/tutorial.md", cli)
     assert "A-102 is on time" in capsys.readouterr().out
+
+
+def test_the_plant_in_tables(cli):
+    follow("docs/tables.md", cli)
+    ran = cli("check", "site.yaml")
+    assert ran.err + ran.out == blocks("docs/tables.md", "text")[0]
 
 
 def test_the_plant_with_operating_rules():

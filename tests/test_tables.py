@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 import xlsxwriter
-from helpers import ROOT, plant, save
+from helpers import plant, save
 
 import plantc
 from plantc.loading.tables.orders import ORDERS
@@ -301,13 +301,16 @@ def test_two_sheets_of_orders():
         assert orders(file, sheet="other") == ()
 
 
-UNITS_IN_THE_DOCS = re.search(
-    r"(?s)```csv\n(.*?)```", (ROOT / "docs/tables.md").read_text("utf-8")
-)[1]
+TWO_UNITS = """\
+unit,mode,machines,capacity,time (h),down
+dryer,,2,60,1.5,"from: 8h, to: 12h"
+furnace,fuse,1,48,1,
+furnace,cupel,,36,45min,
+"""
 STEPS = "recipe,step,unit,mode\nbake,2,furnace,fuse\nbake,1,dryer,\n,3,furnace:cupel,\n"
 
 
-def site(units=UNITS_IN_THE_DOCS, steps=STEPS):
+def site(units=TWO_UNITS, steps=STEPS):
     parts = {"facility": {"units": save(units, "u.csv")}, "recipes": save(steps, "r.csv")}
     return plantc.load(plant() | parts)
 
@@ -352,7 +355,7 @@ def test_one_capacity_is_the_units_and_one_minimum_load_is_the_modes():
 )
 def test_mistakes_in_units_and_recipes(old, new, words):
     with pytest.raises(plantc.PlantError, match=re.escape(words)):
-        site(UNITS_IN_THE_DOCS.replace(old, new), STEPS.replace(old, new))
+        site(TWO_UNITS.replace(old, new), STEPS.replace(old, new))
 
 
 def test_a_slip_in_a_recipes_name_does_not_quietly_shorten_it():
