@@ -131,6 +131,7 @@ def with_own_changeovers(given):
         ",fuse,cupel\nfuse,,5\ncupel,90,",
         "Changeovers of the furnace\n\n,From \\ To,cupel,fuse\n,fuse,5,0\n,cupel,-,90",
         "from (h),fuse,cupel\nfuse,,5min\ncupel,1.5,",
+        "CUPEL,Fuse,from\n-,-,\n5,,fuse\n,90,cupel",
         "from,fuse,*\nfuse,,5\n*,90,",
         "unit,from,fuse,cupel,default\nold,default,,,7\nfurnace,fuse,,5,\n,cupel,90,,",
     ],
@@ -159,10 +160,17 @@ def test_changeovers_in_a_cell_of_the_units(cell):
 
 
 def test_a_sheet_of_units_does_not_pass_for_changeovers():
-    file = workbook({"units": "unit,time\nfurnace,60", "gaps": TABLES["changeovers"]})
+    sheets = {"units": "unit,time\nfurnace,60", "notes": "Ask first"}
     with pytest.raises(plantc.PlantError, match="no sheet 'changeovers'"):
-        with_own_changeovers(file)
-    assert with_own_changeovers({"file": file, "sheet": "gaps"}) == plantc.load(WRITTEN_OUT)
+        with_own_changeovers(workbook(sheets))
+    file = workbook(sheets | {"gaps": TABLES["changeovers"]})
+    assert with_own_changeovers(file) == plantc.load(WRITTEN_OUT)
+
+
+def test_remarks_beside_a_matrix_are_named():
+    file = save("from,fuse,cupel,Remarks\nfuse,,5,fast\ncupel,90,,", "c.csv")
+    with pytest.warns(plantc.PlantcWarning, match="ignored column 'Remarks'"):
+        assert with_own_changeovers(file) == plantc.load(WRITTEN_OUT)
 
 
 def test_nobody_waits_for_an_order_that_is_over():
@@ -187,6 +195,14 @@ def test_a_misspelt_rule_is_pointed_out():
         ("changeovers", None, "unit,from,fuse,cupl\nfurnace,fuse,,5", "row 1, column D (cupl)"),
         ("changeovers", None, "unit,to/from,fuse\nfurnace,cupel,5", "each row must be a 'from'"),
         ("changeovers", None, "unit,from,fuse,fuse\nfurnace,cupel,5,6", "a family of its own"),
+        (
+            "changeovers",
+            None,
+            "unit,from,fuse\nfurnace,,5",
+            "row 2, column B (from): this is empty",
+        ),
+        ("changeovers", None, "", "is empty"),
+        ("units", "crusher,,20,", 'crusher,,"1,200",', "row 2, column C (capacity): '1,200' is"),
         ("changeovers", None, "a,b\n1,2", "neither a list"),
         ("recipes", "12,20", "12,2", "row 5, column H (since): the recipe has no step 2"),
         ("recipes", "12,20", ",20", "row 5, column H (since)"),

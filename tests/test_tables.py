@@ -65,6 +65,8 @@ SAVED = {
     "empty rows": CLEAN.replace("\n", "\n,,,,\n \n"),
     "totals": CLEAN + "Total,,1230,,\n",
     "units": CLEAN.replace("priority\n", "priority\n,,kg,,\n"),
+    "dashes for units": CLEAN.replace("priority\n", "priority\n,,-,,-\n"),
+    "copied from a web page": f"```csv\n{CLEAN}```\n",
     "joined exports": CLEAN.replace("\nb,", f"\n{CLEAN.split()[0]}\nb,"),
     "reversed": each_line(lambda line: ",".join(reversed(line.split(",")))),
     "day first": re.sub(r"2027-01-(\d\d)", r"\1/01/2027", CLEAN),
@@ -163,6 +165,7 @@ def test_headings_of_ones_own():
         (f"{HEAD}\na,bake,1,200", "row 2: this row has 4 cells"),
         (f"{HEAD},step\na,bake,1,2,\nb,bake,1,", "row 2: this row has 5 cells"),
         (f'{HEAD},note\na,bake,1,"5 inch\nb,bake,1,', "row 2: a cell here does not end"),
+        ("id;recipe;quantity;made\na;bake;1,200;200", "column C (quantity): '1,200' is ambig"),
         (f"{HEAD}\n#N/A,bake,1", "holds the error #N/A"),
         (f"{HEAD}\n1.23457E+11,bake,1", "cut short"),
         (f"{HEAD},waiting\na,bake,1,[", "column D (waiting): not valid YAML"),
@@ -356,6 +359,11 @@ def test_one_capacity_is_the_units_and_one_minimum_load_is_the_modes():
 def test_mistakes_in_units_and_recipes(old, new, words):
     with pytest.raises(plantc.PlantError, match=re.escape(words)):
         site(TWO_UNITS.replace(old, new), STEPS.replace(old, new))
+
+
+def test_a_plant_file_that_was_copied_with_its_fence():
+    with pytest.raises(plantc.PlantError, match="Remove the lines with ```"):
+        plantc.load(save("```yaml\nname: a\n```"))
 
 
 def test_a_slip_in_a_recipes_name_does_not_quietly_shorten_it():

@@ -77,6 +77,8 @@ def parse(text: str, source: str, positions: bool = True) -> tuple[Any, list[Pro
         if error.context and error.context_mark:
             found += f" ({error.context} that begins on line {error.context_mark.line + 1})"
         mend = next((m for sign, m in _SYNTAX_MENDS.items() if sign in found), None)
+        if error.problem_mark and text[error.problem_mark.index :].startswith("```"):
+            mend = "Remove the lines with ```, which came along from where this was copied."
         message = f"not valid YAML: {found}. {mend or 'Check the indentation and the brackets.'}"
         raise reader.failure(reader.place(error.problem_mark), message) from None
     except yaml.reader.ReaderError as error:

@@ -45,7 +45,7 @@ _ALSO_CALLED = {
     "due": ["duedate", "duetime"],
     "unit": ["name", "unitname", "id"],
     "recipe": ["recipename", "name", "route", "routing", "product", "item"],
-    "step": ["stepno", "stepnumber", "currentstep", "currentstepno", "curstep", "nextstep"],
+    "step": ["stepno", "stepnumber", "currentstep", "currentstepno", "curstep"],
     "time": ["duration", "runtime"],
     "min_load": ["minimumload"],
     "down": ["downtime"],

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from plantc.errors import warn
 from plantc.loading.document import Table
+from plantc.loading.tables.headings import folded
 from plantc.loading.tables.records import Row
 from plantc.plant.diagnostics import Problem
 
@@ -19,7 +20,7 @@ def grouped(rows: list[Row], key: str, problems: list[Problem]) -> dict[str, lis
     # A slip in one row's name would quietly take a step from a recipe.
     first_like: dict[str, str] = {}
     for name, [row, *_] in groups.items():
-        if (first := first_like.setdefault(re.sub(r"\s|\.$", "", name.casefold()), name)) != name:
+        if (first := first_like.setdefault(re.sub(r"\s|\.$", "", folded(name)), name)) != name:
             warn(f"{row.place(key)}: {name!r} and {first!r} are two {key}s. Is one misspelt?")
     return groups
 

@@ -119,7 +119,8 @@ def _take_off_what_is_made(
     if _WHAT_IS_LEFT.search(table.columns.keyed["quantity"].heading):
         return []  # it has been taken off already
     taken_off = []
-    for row in (row for row in rows if "made" in row):
+    unread = {problem.place for problem in problems}
+    for row in (row for row in rows if "made" in row and row.place("quantity") not in unread):
         try:
             made = Decimal(str(read_number(row["made"])))
         except ValueError as error:

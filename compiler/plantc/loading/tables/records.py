@@ -19,10 +19,12 @@ from plantc.loading.tables.ignored import name_ignored
 from plantc.loading.tables.sheets import Header, Sheet, best_header, open_sheets
 from plantc.loading.yaml_files import LARGEST_FILE
 from plantc.plant.diagnostics import Place, PlantError, Problem
+from plantc.plant.values import LARGEST
 
 MOST_UNPACKED = 250_000_000  # bytes in a workbook
 
 TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum(me)?:?|gesamt:?")
+_FENCE = re.compile(r"```\w*")
 
 
 class Context(NamedTuple):
@@ -175,7 +177,9 @@ def _stand_in(row: Row, key: str, layout: Layout) -> str:
         return f"(row {row.number})"
     if layout.kinds[key] == "moment" and key in layout.required:
         return "2000-01-01"
-    return "1" if key in (*layout.required, "time", "capacity") else ""
+    if key == "capacity":
+        return str(LARGEST)  # so that no load seems too large for it
+    return "1" if key in (*layout.required, "time") else ""
 
 
 def choose_header(sheets: list[Sheet], path: Path, layout: Layout, source: Source) -> Header:
@@ -221,7 +225,8 @@ def _split(
         cells += [""] * (len(header.cells) - len(cells))
         if fault:
             problems.append(Problem(row.place(), "", fault))
-        elif any(text(row, key) for key in columns):  # otherwise it is a remark in another column
+        # Other rows hold a remark in another column, a line of dashes, or the fence of a web page.
+        elif any(text(row, key).strip("-") for key in columns) and not _FENCE.fullmatch(cells[0]):
             rows.append(row)
     required = [key for key in layout.required if key in columns]
     if rows and _is_total(rows[-1].cells, [text(rows[-1], key) for key in required]):
