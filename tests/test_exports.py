@@ -79,6 +79,12 @@ def test_every_ignored_column_is_named_once_until_it_is_agreed():
     assert found[1].notes is None
 
 
+def test_a_sweep_names_an_ignored_column_once(cli):
+    file = save(with_csv(f"{HEAD},Client\na,gone,1,Acme"))
+    ran = cli("sweep", file, "--vary", "horizon.length=60,120")
+    assert ran.err.count("'Client'") == 1
+
+
 def test_notes_are_one_line_and_outlive_the_table():
     data = with_orders(f'{HEAD},Notes\na,bake,1,"two\nlines"', columns={"Notes": "ignore"})
     assert plantc.load(dump(plantc.load(data))).orders[0].notes == {"Notes": "two lines"}
@@ -90,6 +96,23 @@ def test_a_row_of_units_goes_with_headings_of_ones_own():
 
 def test_a_lot_goes_on_from_its_current_step():
     assert plantc.load(TABLES / "current-step.yaml").orders[0].step == 3
+
+
+def test_a_current_step_may_be_the_routings_own_number():
+    steps = "".join(f"\nbake,{number},oven" for number in range(10, 130, 10))
+    recipes = {"recipes": save(f"recipe,step,unit{steps}", "r.csv")}
+
+    def entering(*steps):
+        rows = "".join(f"\n{i},bake,1,{step}" for i, step in enumerate(steps))
+        found = plantc.load(with_orders(f"{HEAD},Current step{rows}") | recipes)
+        return [order.step for order in found.orders]
+
+    assert entering(10, 30) == [1, 3]
+    assert entering(10, 3) == [10, 3]
+    with pytest.warns(plantc.PlantcWarning, match="the step that the recipe numbers 100"):
+        assert entering(10) == [10]
+    with pytest.raises(plantc.PlantError, match="3 is none of them"):
+        entering(3, 30)
 
 
 def test_no_column_has_two_keys():

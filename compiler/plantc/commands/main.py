@@ -1,6 +1,7 @@
 """The `plantc` and `compile` programs."""
 
 import contextlib
+import functools
 import gc
 import io
 import os
@@ -68,9 +69,11 @@ def make_app() -> typer.Typer:
 
 def run(app: typer.Typer, name: str, arguments: list[str] | None = None) -> int:
     """The exit code. A user's mistake is a message, never a traceback."""
+    # A sweep reads the same tables for each of its variants. Once is enough to warn of them.
+    tell_once = functools.cache(tell)
     with warnings.catch_warnings():
         warnings.simplefilter("always", PlantcWarning)
-        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: tell_once(f"warning: {message}")
         try:
             app(arguments, prog_name=name)
         except SystemExit as done:

@@ -145,7 +145,9 @@ def _read_matrix(
     used = [c for c in every if (c.heading or c.position in filled) and c not in others]
 
     found = LIST.keys_in(header.cells, source)
-    keyed = {key: every[found[key][0]] for key in ("unit", "from") if key in found}
+    keyed: dict[str, Column] = {
+        key: every[found[key][0]] for key in ("unit", "from") if key in found
+    }
     corner = keyed.setdefault("from", next((c for c in used if c not in keyed.values()), every[0]))
     if _family(corner.heading, known):
         raise refusal(corner, "a matrix needs a column 'from', before those of the families.")

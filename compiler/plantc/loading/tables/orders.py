@@ -76,6 +76,7 @@ def read_orders(
             row.pop("status", None)
             row.pop("made", None)
             orders.add(row, row.place())
+    _count_steps_from_one(orders, context, problems)
     _add_notes(orders, table)
     closed = {
         row["id"]: statuses[row.number]
@@ -136,6 +137,29 @@ def _take_off_what_is_made(
             taken_off.append(f"{made} of {row['id']}")
             row["quantity"] = str(left)
     return taken_off
+
+
+def _count_steps_from_one(orders: list[Row], context: Context, problems: list[Problem]) -> None:
+    """Where a recipe's steps are numbered 10, 20, 30, an export says that a lot is at step 20."""
+    lots = [
+        (row, int(row["step"]), context.step_numbers[row["recipe"]])
+        for row in orders
+        if row["recipe"] in context.step_numbers and re.fullmatch("[0-9]{1,9}", row.get("step", ""))
+    ]
+    if any(step in numbers and step > len(numbers) for _, step, numbers in lots):
+        for row, step, numbers in lots:
+            if step in numbers:
+                row["step"] = str(numbers.index(step) + 1)
+            else:
+                message = f"other rows go by the recipes' own numbers, and {step} is none of them."
+                problems.append(Problem(row.place("step"), "", message))
+                del row["step"]
+    elif lots and all(step in numbers for _, step, numbers in lots):
+        row, step, numbers = lots[0]
+        warn(
+            f"{row.place('step')}: {step} is counted from 1, so it is the step that the recipe "
+            f"numbers {numbers[step - 1]}. If that is wrong, map the numbers with 'values'."
+        )
 
 
 def _drop_what_is_over(orders: list[Row], closed: dict[str, Closed]) -> None:

@@ -8,7 +8,7 @@ from plantc.loading.document import Table
 from plantc.loading.sources import Source
 from plantc.loading.steps import is_given, units_in
 from plantc.loading.tables.hours import read_crews, read_holidays
-from plantc.loading.tables.recipes import read_recipes
+from plantc.loading.tables.recipes import Steps, read_recipes
 from plantc.loading.tables.records import Context
 from plantc.loading.tables.units import read_units
 from plantc.plant.diagnostics import Problem
@@ -37,7 +37,13 @@ def context_of(tree: Table, part: str) -> Context:
         "recipes": [units, *(_inside(unit, "modes") for unit in units.values())],
         "orders": [units, _inside(tree, "recipes")],
     }
-    return Context(start, [name for section in sections.get(part, []) for name in section])
+    names = [name for section in sections.get(part, []) for name in section]
+    numbers = {
+        name: steps.numbers
+        for name, steps in _inside(tree, "recipes").items()
+        if isinstance(steps, Steps) and steps.numbers[0] != 1
+    }
+    return Context(start, names, numbers)
 
 
 def families_of(tree: Table) -> dict[str, list[str]]:

@@ -30,14 +30,25 @@ RECIPES = Layout(
 )
 
 
+class Steps(Items):
+    """A recipe's steps, and the numbers that its table gives them."""
+
+    __slots__ = ("numbers",)
+
+    def __init__(self, numbers: list[int]) -> None:
+        super().__init__()
+        self.numbers = numbers
+
+
 def read_recipes(path: Path, source: Source, context: Context) -> tuple[Table, list[Problem]]:
     table, recipes = read_rows(path, RECIPES, source, context), Table()
     for name, rows in grouped(table.rows, "recipe", table.problems).items():
-        numbered, steps = _numbered(rows, table.problems), Items()
+        numbered = _numbered(rows, table.problems)
+        steps = Steps(list(numbered))
         for row in numbered.values():
             is_known = row.get("unit") in context.names and "mode" in row
             place = row.place("mode" if is_known else "unit")  # then only the mode can be wrong
-            steps.add(_step(row, list(numbered), table.problems), place)
+            steps.add(_step(row, steps.numbers, table.problems), place)
         recipes.put(name, steps, rows[0].place("recipe"), rows[0].place())
     return recipes, table.problems
 

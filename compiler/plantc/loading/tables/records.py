@@ -32,6 +32,7 @@ class Context(NamedTuple):
 
     start: datetime | None
     names: list[str]
+    step_numbers: Mapping[str, list[int]]  # by recipe, where a table counts other than 1, 2, 3
 
 
 class Row(Table):
