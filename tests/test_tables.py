@@ -6,11 +6,14 @@ from pathlib import Path
 import openpyxl
 import pytest
 import xlsxwriter
-from helpers import ROOT, plant, save
+from helpers import plant, save
 
 import plantc
-from plantc.loading.tables.parts import ORDERS, UNITS
-from plantc.plant.facility import Unit
+from plantc.loading.tables.orders import ORDERS
+from plantc.loading.tables.recipes import RECIPES
+from plantc.loading.tables.units import UNITS
+from plantc.plant.facility import Mode, Unit
+from plantc.plant.recipes import Step
 from plantc.plant.schema import Order
 
 BASE = plant(recipes={"bake": ["oven"] * 2}, start="2027-01-04 06:00", quantities="continuous")
@@ -62,9 +65,9 @@ SAVED = {
     "empty rows": CLEAN.replace("\n", "\n,,,,\n \n"),
     "totals": CLEAN + "Total,,1230,,\n",
     "units": CLEAN.replace("priority\n", "priority\n,,kg,,\n"),
+    "dashes for units": CLEAN.replace("priority\n", "priority\n,,-,,-\n"),
+    "copied from a web page": f"```csv\n{CLEAN}```\n",
     "joined exports": CLEAN.replace("\nb,", f"\n{CLEAN.split()[0]}\nb,"),
-    "other columns": each_line(lambda line: f"{line},customer,quality,stage,"),
-    "a code page in another column": each_line(lambda line: f"{line},печь").encode("cp1251"),
     "reversed": each_line(lambda line: ",".join(reversed(line.split(",")))),
     "day first": re.sub(r"2027-01-(\d\d)", r"\1/01/2027", CLEAN),
     "month first": re.sub(r"2027-01-0?(\d+)", r"1/\1/27", CLEAN),
@@ -79,9 +82,18 @@ def test_files_as_people_save_them(way):
     assert essentials(orders(SAVED[way])) == EXPECTED
 
 
+def test_a_code_page_in_another_column_does_not_matter():
+    text = each_line(lambda line: f"{line},печь").encode("cp1251")
+    with pytest.warns(plantc.PlantcWarning, match="ignored column 'column F'"):
+        assert essentials(orders(text)) == EXPECTED
+    assert orders(text, columns={"column F": "ignore"})[0].notes is None
+
+
 def test_every_key_has_a_column():
-    assert set(ORDERS.kinds) == set(Order.file_keys())
-    assert set(UNITS.kinds) == set(Unit.file_keys()) - {"modes"} | {"unit", "mode"}
+    no_columns = {"notes", "ready", "start_by"}  # `advance` writes the last two
+    assert set(ORDERS.kinds) - {"status", "made"} == set(Order.file_keys()) - no_columns
+    assert set(UNITS.kinds) == {*Unit.file_keys(), *Mode.file_keys(), "unit", "mode"} - {"modes"}
+    assert set(RECIPES.kinds) == {*Step.file_keys(), "recipe", "step", "since"}
 
 
 @pytest.mark.parametrize(
@@ -140,7 +152,7 @@ def test_headings_of_ones_own():
         (f"{HEAD},deu", "Did you mean 'due'?"),
         (f"{HEAD},Min load", "cannot set 'min_load'"),
         (f"{HEAD},Quantity", "an earlier column holds 'quantity'"),
-        (f"{HEAD},due (UTC)", "'utc' is not a unit"),
+        (f"{HEAD},due (months)", "'months' is not a unit"),
         ("id,recipe,quantty", "Did you mean 'quantity'?"),
         ("id,recipe", "row 1: there is no column 'quantity'"),
         ("", "is empty, or has no header"),
@@ -153,6 +165,7 @@ def test_headings_of_ones_own():
         (f"{HEAD}\na,bake,1,200", "row 2: this row has 4 cells"),
         (f"{HEAD},step\na,bake,1,2,\nb,bake,1,", "row 2: this row has 5 cells"),
         (f'{HEAD},note\na,bake,1,"5 inch\nb,bake,1,', "row 2: a cell here does not end"),
+        ("id;recipe;quantity;made\na;bake;1,200;200", "column C (quantity): '1,200' is ambig"),
         (f"{HEAD}\n#N/A,bake,1", "holds the error #N/A"),
         (f"{HEAD}\n1.23457E+11,bake,1", "cut short"),
         (f"{HEAD},waiting\na,bake,1,[", "column D (waiting): not valid YAML"),
@@ -286,16 +299,21 @@ def test_a_formula_is_its_stored_result():
 def test_two_sheets_of_orders():
     file = workbook(HEAD.split(","), ["a", "bake", 1], before=HEAD.split(","))
     assert "several sheets: 'Other', 'Sheet'. Set 'sheet'" in refusal(file)
-    assert [len(orders(file, sheet=name)) for name in ("other", "Sheet")] == [0, 1]
+    assert len(orders(file, sheet="Sheet")) == 1
+    with pytest.warns(plantc.PlantcWarning, match="'Other': it has a header, but no rows"):
+        assert orders(file, sheet="other") == ()
 
 
-UNITS_IN_THE_DOCS = re.search(
-    r"(?s)```csv\n(.*?)```", (ROOT / "docs/tables.md").read_text("utf-8")
-)[1]
+TWO_UNITS = """\
+unit,mode,machines,capacity,time (h),down
+dryer,,2,60,1.5,"from: 8h, to: 12h"
+furnace,fuse,1,48,1,
+furnace,cupel,,36,45min,
+"""
 STEPS = "recipe,step,unit,mode\nbake,2,furnace,fuse\nbake,1,dryer,\n,3,furnace:cupel,\n"
 
 
-def site(units=UNITS_IN_THE_DOCS, steps=STEPS):
+def site(units=TWO_UNITS, steps=STEPS):
     parts = {"facility": {"units": save(units, "u.csv")}, "recipes": save(steps, "r.csv")}
     return plantc.load(plant() | parts)
 
@@ -340,7 +358,12 @@ def test_one_capacity_is_the_units_and_one_minimum_load_is_the_modes():
 )
 def test_mistakes_in_units_and_recipes(old, new, words):
     with pytest.raises(plantc.PlantError, match=re.escape(words)):
-        site(UNITS_IN_THE_DOCS.replace(old, new), STEPS.replace(old, new))
+        site(TWO_UNITS.replace(old, new), STEPS.replace(old, new))
+
+
+def test_a_plant_file_that_was_copied_with_its_fence():
+    with pytest.raises(plantc.PlantError, match="Remove the lines with ```"):
+        plantc.load(save("```yaml\nname: a\n```"))
 
 
 def test_a_slip_in_a_recipes_name_does_not_quietly_shorten_it():

@@ -6,11 +6,12 @@ Both give the same plans, so this decides only how long they take.
 import hashlib
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from functools import cache
 from importlib import metadata
@@ -22,25 +23,23 @@ import numpy as np
 from plantc.core.records import Tables
 from plantc.engine.kernel.entry import TABLES
 from plantc.engine.plain import run_plain
+from plantc.errors import warn
 
 # In the kernel's effort, of which plain Python does about 25,000 a second.
 WORTH_LOADING = 15_000
 WORTH_COMPILING = 120_000
 
 _PACKAGE = Path(__file__).parent.parent
+_READY = "ready"
 _tell: ContextVar[Callable[[str], None] | None] = ContextVar("tell", default=None)
 _lock = Lock()
 
 
 class _State:
     entry: Callable[[int, int], None] | None = None
-    is_uncached = False
+    is_uncached = has_failed = False
     plain_effort = 0
     waited = 0.0
-
-
-class _NotCachedError(Exception):
-    pass
 
 
 @contextmanager
@@ -65,7 +64,7 @@ def clock() -> float:
 def is_compiled(effort: float = 0) -> bool:
     """Whether work of about that effort will run as machine code, which is got now if it pays."""
     effort += _State.plain_effort
-    tell = _tell.get() if effort >= WORTH_COMPILING else None
+    tell = _tell.get() if effort >= WORTH_COMPILING and not _State.has_failed else None
     if not _State.entry and effort >= WORTH_LOADING and (tell or not _State.is_uncached):
         with _lock:
             _State.entry = _State.entry or _get(tell)
@@ -86,31 +85,47 @@ def run(tables: Tables, commands: int, effort: float) -> None:
 
 
 def _get(tell: Callable[[str], None] | None) -> Callable[[int, int], None] | None:
-    folder = cache_folder()
-    if not tell and not (folder and any(folder.rglob("*.nbi"))):
-        return None
-    began = time.monotonic()
-
-    def before_compiling() -> None:
+    began, folder = time.monotonic(), cache_folder()
+    try:
+        if folder and (folder / _READY).exists():
+            with suppress(Exception):  # it is damaged, or another process is replacing it
+                return _load(folder)
+            shutil.rmtree(folder, ignore_errors=True)
         if not tell:
-            raise _NotCachedError
+            return None
         again = "This is done once" if folder else "No folder can be written to keep it in"
         tell(f"Compiling the search, which takes up to a minute. {again}.")
-
-    try:
-        from plantc.engine.native import compiled
-
-        try:
-            return compiled(folder, before_compiling)
-        except _NotCachedError:
-            return None
-        except Exception:
-            if not folder:
-                raise
-            shutil.rmtree(folder, ignore_errors=True)  # it is damaged, or the disk is full
-            return compiled(None, before_compiling) if tell else None
+        with nullcontext(folder) if folder else tempfile.TemporaryDirectory() as place:
+            if not (failure := _build(Path(place))):
+                return _load(Path(place))
+        warn(f"The search could not be compiled, and will be slow: {failure}")
+        _State.has_failed = True
+        return None
     finally:
         _State.waited += time.monotonic() - began
+
+
+def _load(folder: Path) -> Callable[[int, int], None]:
+    from plantc.engine.native import compiled
+
+    return compiled(folder)
+
+
+def _build(folder: Path) -> str:
+    """In a process of its own, as it changes how Numba works. Returns what went wrong."""
+    path = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
+    command = [sys.executable, "-m", "plantc.engine.building", str(folder)]
+    try:
+        for way in (["--at-once"], []):
+            done = subprocess.run(
+                command + way, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": path}
+            )
+            if not done.returncode:
+                (folder / _READY).touch()
+                return ""
+    except OSError as error:
+        return str(error)
+    return done.stderr.strip().rpartition("\n")[2] or f"status {done.returncode}"
 
 
 def cache_folder() -> Path | None:
@@ -130,8 +145,16 @@ def cache_folder() -> Path | None:
 
 @cache
 def _fingerprint() -> str:
-    digest = hashlib.sha256(f"{sys.version} {metadata.version('numba')}".encode())
+    digest = hashlib.sha256(f"{sys.version} {metadata.version('numba')} {_PACKAGE} {_processor()}".encode())
     for package in ("plant", "core", "rules", "engine"):
         for file in sorted((_PACKAGE / package).rglob("*.py")):
             digest.update(file.read_bytes())
+    digest.update(str((_PACKAGE / "engine/native.py").stat().st_mtime_ns).encode())  # as Numba does
     return digest.hexdigest()[:24]
+
+
+def _processor() -> str:
+    """The nodes of a cluster share a home folder, but machine code is for one kind of them."""
+    from llvmlite import binding
+
+    return f"{binding.get_host_cpu_name()} {binding.get_host_cpu_features().flatten()}"

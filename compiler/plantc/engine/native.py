@@ -1,7 +1,7 @@
 """The kernel as machine code. Only this file imports Numba.
 
-The floor is passed as one pointer, to the addresses of its tables. A tuple of arrays would be copied
-at every call, and its references counted, which takes longer than most of the kernel's functions.
+The floor is passed as one pointer, to the addresses of its tables. A tuple of arrays would be
+copied at every call, which takes longer than most of the kernel's functions do.
 """
 
 import operator
@@ -99,23 +99,10 @@ def _enter(address: int, commands: int) -> None:
     run(_as_floor(address), commands)
 
 
-def compiled(
-    cache: Path | None, before_compiling: Callable[[], None]
-) -> Callable[[int, int], None]:
-    """From the cache, or else compiled and put there. `before_compiling` may raise to prevent that."""
-    from numba.core.event import Listener, install_listener
-
-    class Notice(Listener):
-        def on_start(self, event: Any) -> None:
-            if event.data["dispatcher"].py_func is _enter:
-                before_compiling()
-
-        def on_end(self, event: Any) -> None:
-            pass
-
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache or "")
+def compiled(cache: Path) -> Callable[[int, int], None]:
+    """Compiled into the folder `cache`, or loaded if it is there."""
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache)
     try:
-        with install_listener("numba:compile", Notice()):
-            return numba.njit("void(i8, i8)", cache=bool(cache), nogil=True, **_OPTIONS)(_enter)
+        return numba.njit("void(i8, i8)", cache=True, nogil=True, **_OPTIONS)(_enter)
     finally:
         numba.config.CACHE_DIR = theirs

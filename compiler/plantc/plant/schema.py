@@ -85,7 +85,7 @@ class Order(Section):
     quantity: Amount = Field(description="How many items, or how much material.")
     step: Count = Field(1, description="The step at which it enters, counted from 1.")
     release: Time = Field(Fraction(0), description="When it reaches that step.")
-    priority: Weight = Field(1, description="What its items count for in the objective.")
+    priority: Weight = Field(1, description="What its items count for. More is more urgent.")
     waiting: dict[Count, Amount] | None = Field(
         None, description="Parts of the quantity that wait at other steps, like `{2: 40, 3: 20}`."
     )
@@ -94,6 +94,9 @@ class Order(Section):
         None, description="When it should be finished. Lateness is reported, and can be minimised."
     )
     deadline: Moment | None = Field(None, description="When its last run must have ended.")
+    notes: dict[Name, Name] | None = Field(
+        None, description="Text that travels with it, like `{Client: Acme}`. It changes no plan."
+    )
     after: Annotated[tuple[Name, ...], BeforeValidator(_one_or_more)] | None = Field(
         None, description="The orders whose last runs must have ended before it starts."
     )
