@@ -1,30 +1,38 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 
-.PHONY: demo test lint test-install generated benchmark thesis clean
+.PHONY: demo test test-quick lint test-install generated benchmark thesis clean
 
-demo: .venv/dev
+demo: $(VENV)/dev
 	$(BIN)/plantc compile models/laboratory.yaml
 	$(BIN)/plantc solve models/laboratory.yaml
 
-test: .venv/dev
+test: $(VENV)/dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -m "not install"
 
-lint: .venv/dev
+# About a minute: a little of everything that a new Python could break.
+QUICK := commands plant_file tables formats writers stored solve report_files workbook windows
+
+test-quick: $(VENV)/dev
+	$(BIN)/pytest -n 2 $(QUICK:%=tests/test_%.py)
+
+lint: $(VENV)/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/lint-imports
 
 # Installs a wheel, and the last commit by its git URL, into new environments.
-test-install: .venv/dev
+test-install: $(VENV)/dev
 	$(BIN)/pytest -n 2 -m install
 
 # schemas/, models/first.yaml and the tables of keys in docs/plant-file.md
-generated: .venv/dev
+generated: $(VENV)/dev
 	$(BIN)/python tests/generated.py
 
-benchmark: .venv/dev
+benchmark: $(VENV)/dev
 	$(BIN)/pip install --quiet --editable ".[benchmark]"
 	-$(BIN)/python benchmarks/compile_speed.py
 	-$(BIN)/python benchmarks/read_speed.py
@@ -37,14 +45,14 @@ benchmark: .venv/dev
 	-$(BIN)/python benchmarks/choosing.py
 
 # The studies of docs/thesis.md
-thesis: .venv/dev
+thesis: $(VENV)/dev
 	$(BIN)/python benchmarks/thesis.py
 
 clean:
-	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv .venv-newest dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
-.venv/dev: pyproject.toml
+$(VENV)/dev: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "plantc needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	touch $@

@@ -1,18 +1,14 @@
 """Jobs on a real one-node Slurm, which listens on loopback only."""
 
-import getpass
 import json
 import os
 import shutil
-import socket
-import subprocess
-import tempfile
-import time
 from pathlib import Path
 
 import psutil
 import pytest
-from helpers import CASES, lacking, output_of, plant, program, save
+from helpers import CASES, output_of, plant, save
+from slurm_cluster import one_node, state, until
 from sweeps import OBJECTIVES, OVEN, VARY, listening_hosts
 
 import plantc
@@ -23,95 +19,7 @@ pytestmark = pytest.mark.xdist_group("slurm")
 CASE = CASES / "discrete/small-00.yaml"
 AWKWARD = 'it\'s "a" $(touch oops) `touch oops` 100%j'
 
-CONFIG = """\
-ClusterName=test
-SlurmctldHost=localhost(127.0.0.1)
-CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
-SlurmctldPort={ports[0]}
-SlurmdPort={ports[1]}
-SlurmUser={user}
-SlurmdUser={user}
-AuthInfo=socket={d}/munge.sock
-StateSaveLocation={d}
-SlurmdSpoolDir={d}/spool
-SlurmctldPidFile={d}/slurmctld.pid
-SlurmdPidFile={d}/slurmd.pid
-ProctrackType=proctrack/linuxproc
-TaskPlugin=task/none
-SelectType=select/cons_tres
-SelectTypeParameters=CR_Core
-SchedulerParameters=batch_sched_delay=0,sched_min_interval=0
-SlurmdParameters=config_overrides
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=1000
-PartitionName=debug Nodes=ALL Default=YES
-"""
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-def until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline, "Slurm did not get there"
-        time.sleep(0.2)
-
-
-def on_loopback():
-    """Slurm binds the address of the host's name. If that is not loopback, it gets another name."""
-    try:
-        if socket.gethostbyname(socket.gethostname()).startswith("127."):
-            return []
-    except OSError:
-        pass
-    if os.geteuid():
-        lacking("a host name that resolves to loopback, or root")
-    return ["unshare", "--uts", "sh", "-c", 'hostname localhost && exec "$@"', "-"]
-
-
-@pytest.fixture(scope="module")
-def slurm():
-    with tempfile.TemporaryDirectory() as d, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PATH", f"{os.environ['PATH']}:/usr/sbin")
-        for name in ["munged", "slurmctld", "slurmd", "sbatch", "cbc"]:
-            program(name)
-        Path(d).chmod(0o755)
-        config = CONFIG.format(d=d, user=getpass.getuser(), ports=[free_port(), free_port()])
-        patch.setenv("SLURM_CONF", str(save(config, f"{d}/slurm.conf")))
-        output_of("mungekey", "-c", "-k", f"{d}/munge.key")
-        files = [f"--{kind}-file={d}/munge.{kind}" for kind in ["key", "pid", "log", "seed"]]
-        daemons = []
-
-        def start(*command):
-            with Path(d, "daemons.log").open("ab") as log:
-                daemons.append(subprocess.Popen(command, stdout=log, stderr=log, cwd=d))
-
-        def nodes():
-            return subprocess.run(["sinfo", "-h", "-o", "%T"], capture_output=True).stdout.strip()
-
-        try:
-            start(
-                "munged", "-F", "--force", f"--socket={d}/munge.sock", "--origin=127.0.0.1", *files
-            )
-            until(Path(d, "munge.sock").exists)
-            start(*on_loopback(), "slurmctld", "-D", "-c")
-            start(*on_loopback(), "slurmd", "-D", "-N", "localhost")
-            until(lambda: nodes() == b"idle")
-            yield
-            output_of("scancel", "--user", getpass.getuser())
-            until(lambda: not output_of("squeue", "-h"))
-        finally:
-            for daemon in reversed(daemons):
-                daemon.terminate()
-                daemon.wait()
-
-
-def state(folder="out"):
-    [job] = plantc.status(folder)
-    return job.state
+slurm = pytest.fixture(scope="module")(one_node)
 
 
 def forget(monkeypatch, folder="out"):
@@ -189,7 +97,8 @@ def test_a_failed_job(slurm, cli, monkeypatch):
     ran = cli("submit", "out", "--solver-command", "no-such-solver {model} {solution}", "--wait")
     assert ran.code == 4
     assert "ended as failed" in ran.err
-    assert "no-such-solver" in ran.err
+    assert "`no-such-solver` is not on PATH here" in ran.err
+    assert "could not start its solver" in ran.err
     assert (cli("status", "out").code, state()) == (4, "failed")
     forget(monkeypatch)
     assert state() == "failed"
@@ -266,7 +175,7 @@ def test_the_script_needs_only_the_solver_and_stops_it_early(cli):
     text = dry_run(cli, *flags).out
     for line in ["--time=2:00:00", "--cpus-per-task=8", "--account=lab", "module load cbc/2.10"]:
         assert line in text
-    assert "sec 6480 ratio 0 threads 8" in text  # 90% of two hours
+    assert "-sec 6480 -ratio 0 -threads 8" in text  # 90% of two hours
     assert "python" not in text.lower()
     assert not Path("out/slurm.json").exists()
     output_of("bash", "-n", "out/job.sh")

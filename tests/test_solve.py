@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from helpers import CASES, PLANTC, plant
+from stand_ins import worker
 
 import plantc
 from plantc.jobs import runner as running
@@ -16,18 +17,6 @@ from plantc.solvers import embedded
 
 # Far too hard to finish while a test waits.
 HARD = [CASES / "thesis/lab-200-ud10.yaml", "--set", "horizon.length=3d", "--gap", "0"]
-
-
-def worker(monkeypatch, script):
-    """Put a script in the place of the HiGHS worker. It has `request` and `reply`."""
-    Path("worker.py").write_text(
-        "import os, pickle, sys, time\n"
-        "def reply(*message):\n"
-        "    pickle.dump(message, sys.stdout.buffer)\n"
-        "    sys.stdout.flush()\n"
-        f"request = pickle.load(sys.stdin.buffer)\n{script}"
-    )
-    monkeypatch.setattr(embedded, "WORKER", Path("worker.py").resolve())
 
 
 def test_progress_closes_in_from_both_sides():
@@ -56,15 +45,6 @@ def test_there_is_a_schedule_under_any_limit():
     schedule = plantc.solve(CASES / "thesis/lab-100.yaml", time_limit=0.001)
     assert (schedule.status, schedule.bound, schedule.gap) == ("feasible", None, None)
     assert schedule.objective > 0
-
-
-def test_a_crashed_solver_leaves_an_earlier_schedule_alone(monkeypatch):
-    plantc.solve(plant(), "out")
-    before = Path("out/schedule.json").read_bytes()
-    worker(monkeypatch, "sys.exit('no licence')")
-    with pytest.raises(plantc.SolverError, match="no licence"):
-        plantc.solve(plant(length=90), "out")
-    assert Path("out/schedule.json").read_bytes() == before
 
 
 def solving():

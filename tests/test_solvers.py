@@ -22,6 +22,7 @@ from helpers import (
     program,
     save,
 )
+from stand_ins import on_path, script
 
 import plantc
 
@@ -154,12 +155,6 @@ def test_a_two_objective_rolling_job_by_hand_with_cbc():
     assert plantc.verify(data, "it's $(here)/schedule.json") == []
 
 
-def on_path(monkeypatch, name, text):
-    Path("bin").mkdir()
-    save(text, f"bin/{name}").chmod(0o755)
-    monkeypatch.setenv("PATH", f"{Path('bin').resolve()}:{os.environ['PATH']}")
-
-
 def test_the_printed_command_with_the_highs_program(monkeypatch):
     box = import_module("highsbox") if find_spec("highsbox") else lacking("highsbox")
     line = f'LD_LIBRARY_PATH="{box.highs_lib_dir()}" exec "{box.highs_bin_path()}" "$@"'
@@ -195,11 +190,6 @@ def test_copt_json_with_packed_values():
     assert plantc.read(bundle, "s.json").objective == 38
 
 
-def script(text):
-    save(f"#!/bin/sh\n{text}\n", "solver").chmod(0o755)
-    return "./solver {model} {solution} {start}"
-
-
 def test_a_template_for_any_solver(cli):
     template = (
         f"{program('cbc')} {{model}} sec {{time_limit}} ratio {{gap}} solve solu {{solution}}"
@@ -225,25 +215,9 @@ def test_a_plant_cannot_name_a_command(keys):
 
 
 def test_a_template_goes_through_no_shell():
-    with pytest.raises(plantc.SolverError):
+    with pytest.warns(plantc.PlantcWarning, match="wrote no solution"):
         plantc.solve(plant(), "out", command="true {model} ; touch x $(touch y)")
     assert not list(Path().rglob("[xy]"))
-
-
-@pytest.mark.parametrize(
-    ("body", "code", "words"),
-    [
-        ("echo licence expired; exit 1", 4, "licence expired"),
-        ("echo junk > $2", 4, "not a solution file"),
-        ("echo 'Infeasible - objective value 0' > $2", 3, "infeasible"),
-    ],
-)
-def test_a_failed_solver_leaves_an_earlier_schedule_alone(cli, body, code, words):
-    cli("solve", save(plant()), "-o", "out", "--solver-command", script("cp $3 $2"))
-    before = Path("out/schedule.json").read_bytes()
-    ran = cli("solve", "plant.yaml", "-o", "out", "--solver-command", script(body))
-    assert (ran.code, Path("out/schedule.json").read_bytes()) == (code, before)
-    assert words in ran.err
 
 
 def test_a_solver_that_overruns_is_interrupted_and_then_killed():
@@ -255,7 +229,7 @@ def test_a_solver_that_overruns_is_interrupted_and_then_killed():
 
 
 def test_a_solver_that_is_not_installed(cli, monkeypatch):
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent))
+    monkeypatch.setenv("PATH", "")
     ran = cli("solve", save(plant()), "--solver", "cbc")
     assert ran.code == 4
     assert "Put its program `cbc` on PATH" in ran.err

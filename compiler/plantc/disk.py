@@ -3,16 +3,19 @@
 import codecs
 import glob
 import os
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from plantc.errors import InputError
+from plantc.errors import InputError, warn
+from plantc.system import process_exists
 
 PathLike = str | os.PathLike[str]
 
 _PIECE = 2**20
+_IS_IT_OPEN = "Is it open in another program?"
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
@@ -70,10 +73,13 @@ def decode_text(data: bytes, path: Path, encoding: str | None = None) -> str:
 
 
 @contextmanager
-def writing_together(folder: Path) -> Iterator[Callable[[str], BinaryIO]]:
+def writing_together(
+    folder: Path, may_be_open: Collection[str] = ()
+) -> Iterator[Callable[[str], BinaryIO]]:
     """Give a function that opens files in `folder`. They appear only once all are complete.
 
-    They take their places in the order in which they were opened.
+    They take their places in the order in which they were opened. A spreadsheet program locks the
+    file that it shows, so those in `may_be_open` get another name if they cannot take their place.
     """
     drafts: dict[Path, Path] = {}
     try:
@@ -81,7 +87,7 @@ def writing_together(folder: Path) -> Iterator[Callable[[str], BinaryIO]]:
         with ExitStack() as opened:
 
             def create(name: str) -> BinaryIO:
-                if (folder / name).is_dir():
+                if (folder / name).is_dir() and name not in may_be_open:
                     raise InputError(f"{folder / name}: cannot be written: it is a folder.")
                 _remove_abandoned_drafts(folder, name)
                 draft = folder / f".{name}.{os.urandom(4).hex()}.{os.getpid()}.part"
@@ -90,7 +96,14 @@ def writing_together(folder: Path) -> Iterator[Callable[[str], BinaryIO]]:
 
             yield create
         for draft, final in drafts.items():
-            draft.replace(final)
+            try:
+                draft.replace(final)
+            except OSError as error:
+                cause = f"{final} cannot be replaced: {error.strerror}. {_IS_IT_OPEN}"
+                if final.name not in may_be_open:
+                    raise InputError(cause) from None
+                draft.replace(spare := _spare_name(final))
+                warn(f"{cause} It is out of date now. The new one is {spare}.")
     except OSError as error:
         cause = "it is a file" if folder.is_file() else error.strerror
         raise InputError(f"{folder}: cannot write in this folder: {cause}.") from None
@@ -100,13 +113,28 @@ def writing_together(folder: Path) -> Iterator[Callable[[str], BinaryIO]]:
                 draft.unlink()
 
 
+def _spare_name(path: Path) -> Path:
+    """A name beside `path` that no file has, and that tells which of several is the newest."""
+    stem, number = f"{path.stem}-{time.strftime('%Y%m%d-%H%M%S')}", 1
+    spare = path.with_stem(stem)
+    while spare.exists():
+        spare = path.with_stem(f"{stem}-{(number := number + 1)}")
+    return spare
+
+
+def remove_outdated(path: Path) -> None:
+    """Remove a file that would pass for part of a new result. The result stands if that fails."""
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        warn(f"{path} is out of date, but cannot be removed: {error.strerror}. {_IS_IT_OPEN}")
+
+
 def _remove_abandoned_drafts(folder: Path, name: str) -> None:
     """Those that a killed process left. A live one may be writing its own just now."""
     for draft in folder.glob(f".{glob.escape(name)}.*.part"):
         with suppress(ValueError, OverflowError, PermissionError):
-            try:
-                os.kill(int(draft.suffixes[-2][1:]), 0)  # signal 0 only asks whether it exists
-            except ProcessLookupError:
+            if not process_exists(int(draft.suffixes[-2][1:])):
                 draft.unlink(missing_ok=True)
 
 

@@ -10,6 +10,7 @@ from plantc.errors import InputError
 from plantc.loading.loader import load
 from plantc.plant.schema import Plant, Rule
 from plantc.plant.values import read_choice, read_count, read_gap, read_seconds
+from plantc.system import folder_name
 
 PlantLike = Plant | PathLike | Mapping[str, Any]
 Format = Literal["mps", "lp"]
@@ -27,7 +28,7 @@ def output_folder(plant: Plant, out: PathLike | None) -> Path:
     if out is not None:
         return Path(out)
     safe = re.sub(r"[^\w.-]+", "_", plant.name).strip("._-")
-    return Path("out", safe.encode()[:200].decode(errors="ignore") or "plant")
+    return Path("out", folder_name(safe.encode()[:200].decode(errors="ignore") or "plant"))
 
 
 def schedule_folder(plant: Plant, out: PathLike | None) -> Path:

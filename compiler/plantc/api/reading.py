@@ -11,6 +11,7 @@ from plantc.files.bundle import Bundle
 from plantc.jobs.answers import take_in
 from plantc.jobs.bundling import Stored, build, write_job, write_result
 from plantc.jobs.results import Finished
+from plantc.jobs.task import Point
 from plantc.schedule.schema import Schedule
 from plantc.solvers.formats import read_solution
 
@@ -29,7 +30,12 @@ def read(bundle: PathLike, solution: PathLike, *, tighten: bool = False) -> Sche
     # Two models in a row may share a solution, but not one that was written before the second.
     if repeated and path.stat().st_mtime_ns < stored.written:
         raise InputError(f"{path}: this was read already, for the model before. Solve the new one.")
-    after = stored.job.after(take_in(read_solution(path), path, stored), checksum)
+    return go_on(stored, take_in(read_solution(path), path, stored), checksum)
+
+
+def go_on(stored: Stored, point: Point, checksum: str) -> Schedule | Bundle:
+    """Write what follows once `point` is the answer to the bundle's model."""
+    after = stored.job.after(point, checksum)
     if isinstance(after, Finished):
         return write_result(stored, after)
     after = after.prepared()

@@ -9,11 +9,11 @@ from typing import Any
 
 from plantc.api.arguments import with_solver_settings
 from plantc.api.waiting import wait_for
-from plantc.cluster import slurm
-from plantc.cluster.script import SCRIPT, ArrayTask, job_script, make_resources
-from plantc.cluster.slurm import ClusterJob
-from plantc.disk import PathLike, writing_together
-from plantc.errors import InputError
+from plantc.cluster import records, slurm
+from plantc.cluster.records import ClusterJob
+from plantc.cluster.script import LOG, RESULT, SCRIPT, ArrayTask, job_script, make_resources
+from plantc.disk import PathLike, remove_outdated, writing_together
+from plantc.errors import InputError, warn
 from plantc.files.bundle import fingerprint, read_manifest
 from plantc.jobs.bundling import Stored
 from plantc.schedule.schema import Schedule
@@ -27,6 +27,15 @@ class Submission:
     script: Path
     jobs: tuple[ClusterJob, ...] = ()  # none after a dry run
     schedules: tuple[Schedule, ...] = ()  # one for each job, after waiting
+
+
+@dataclass(frozen=True)
+class _Array:
+    """The bundles that share one script."""
+
+    script: Path
+    folders: list[Path]
+    tasks: list[ArrayTask]
 
 
 def submit(
@@ -65,26 +74,32 @@ def submit(
         key: value for key, value in wanted.items() if value is not None
     }
     limits = {"time_limit": time_limit, "gap": gap, "threads": threads}
+    passed, missing = checked_options(options), set[str]()
 
     def send(folders: list[Path]) -> Submission:
         for job in _earlier_jobs(folders):
             if job.is_active:
                 raise InputError(
-                    f"{job.folder}: job {job.id} is still {job.state}. Cancel it first."
+                    f"{job.folder}: job {job.id} is still {job.standing}. Cancel it first."
                 )
-        script, tasks = _write_script(
-            folders, solver, command, checked_options(options), limits, asked
-        )
+        most = len(folders) if dry_run or len(folders) == 1 else slurm.largest_array()
+        arrays = [
+            _write_script(folders[first : first + most], solver, command, passed, limits, asked)
+            for first in range(0, len(folders), most)
+        ]
         if dry_run:
-            return Submission(script)
-        jobs = []
-        for id_, folder, task in zip(slurm.sbatch(script, len(tasks)), folders, tasks, strict=True):
-            model = fingerprint(read_manifest(folder))
-            slurm.write_record(
-                folder, slurm.Submitted(job=id_, solution=task.solution, model=model, awaited=wait)
-            )
-            jobs.append(ClusterJob(folder, id_, "pending", folder / task.solution))
-        return Submission(script, tuple(jobs))
+            return Submission(arrays[0].script)
+        # A module may bring the program, and so may the node. So this is no error.
+        programs = {task.command.words[0] for array in arrays for task in array.tasks}
+        for program in sorted(programs - missing):
+            if not (asked.get("modules") or shutil.which(program)):
+                missing.add(program)
+                warn(
+                    f"`{program}` is not on PATH here, so the job will fail unless the nodes have "
+                    "it. Give a --module that brings it, or another --solver."
+                )
+        jobs = [job for array in arrays for job in _queue(array, passed, wait)]
+        return Submission(arrays[0].script, tuple(jobs))
 
     folders = _folders(bundles)
     if dry_run or not wait:
@@ -96,12 +111,35 @@ def submit(
     return Submission(script, *wait_for(folders, send, progress or (lambda _: None)))
 
 
+def _queue(array: _Array, options: dict[str, str], wait: bool) -> list[ClusterJob]:
+    # What an earlier job left must not pass for this one's.
+    messages = array.script.with_name(records.MESSAGES)
+    for file in [messages, *(folder / name for folder in array.folders for name in (LOG, RESULT))]:
+        remove_outdated(file)
+    ids, cluster = slurm.sbatch(array.script, messages, len(array.tasks))
+    jobs = []
+    for id_, folder, task in zip(ids, array.folders, array.tasks, strict=True):
+        record = records.Submitted(
+            job=id_,
+            cluster=cluster,
+            script=str(array.script.absolute()),
+            solver=task.solver,
+            options=options,
+            solution=task.solution,
+            model=fingerprint(read_manifest(folder)),
+            awaited=wait,
+        )
+        records.write_record(folder, record)
+        jobs.append(ClusterJob(folder, id_, "pending", folder / task.solution))
+    return jobs
+
+
 def _earlier_jobs(folders: list[Path]) -> list[ClusterJob]:
-    return slurm.jobs_of([folder for folder in folders if (folder / slurm.RECORD).is_file()])
+    return records.jobs_of([folder for folder in folders if (folder / records.RECORD).is_file()])
 
 
 def _is_awaited(job: ClusterJob) -> bool:
-    is_unread = job.state == "completed" and slurm.read_record(job.folder).awaited
+    is_unread = job.state == "completed" and records.read_record(job.folder).awaited
     return job.solution is not None and (job.is_active or is_unread)
 
 
@@ -119,7 +157,7 @@ def _write_script(
     options: Mapping[str, str],
     limits: Mapping[str, Any],
     asked: Mapping[str, Any],
-) -> tuple[Path, list[ArrayTask]]:
+) -> _Array:
     bundles = []
     for stored in map(Stored.open, folders):
         plant = with_solver_settings(stored.job.plant, **limits)
@@ -139,18 +177,20 @@ def _write_script(
         if "/" in (program := command.words[0]) and shutil.which(program):
             command = replace(command, words=[str(Path(program).absolute()), *command.words[1:]])
         stored.equip(request, command)
-        tasks.append(ArrayTask(str(stored.folder.resolve()), command, request.solution))
+        tasks.append(
+            ArrayTask(str(stored.folder.resolve()), command, request.solution, solver.name)
+        )
     text = job_script(bundles[0].job.plant.name, tasks, resources)
     with writing_together(folders[0]) as create:
         create(SCRIPT).write(text.encode(errors="surrogateescape"))
-    return folders[0] / SCRIPT, tasks
+    return _Array(folders[0] / SCRIPT, folders, tasks)
 
 
 def status(bundles: Bundles) -> list[ClusterJob]:
     """How the job of each bundle stands."""
-    return slurm.jobs_of(_folders(bundles))
+    return records.jobs_of(_folders(bundles))
 
 
 def cancel(bundles: Bundles) -> list[ClusterJob]:
-    """Cancel each bundle's job, unless it has ended."""
-    return [slurm.scancel(job) if job.is_active else job for job in status(bundles)]
+    """Cancel each bundle's job, unless it has ended. Raises if Slurm lets one run on."""
+    return records.cancel(_folders(bundles))

@@ -17,6 +17,11 @@ SCRIPT = "job.sh"
 RESULT = "job.result"
 LOG = "job.log"
 
+LOGIN = """\
+# A login shell knows `module`, but may reset PATH. So the submitter's PATH is handed to it.
+[ $# -gt 0 ] || exec "$BASH" -l "$0" "$PATH"
+PATH=$1:$PATH"""
+
 _DEFAULT_MINUTES = 60
 # These go into #SBATCH lines, which no quoting protects.
 _WORD = re.compile(r"[\w.,@+-]+", re.ASCII)
@@ -97,6 +102,7 @@ class ArrayTask:
     folder: str
     command: Command
     solution: str
+    solver: str
 
 
 def job_script(name: str, tasks: Sequence[ArrayTask], resources: Resources) -> str:
@@ -112,6 +118,7 @@ def job_script(name: str, tasks: Sequence[ArrayTask], resources: Resources) -> s
         cores=resources.cores,
         modules=resources.modules,
         interrupt_after=60 * resources.minutes - resources.margin // 2,
+        login=LOGIN,
         log=LOG,
         result=RESULT,
     )

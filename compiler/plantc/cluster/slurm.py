@@ -1,158 +1,175 @@
-"""Talking to Slurm, and the record of a bundle's job."""
+"""Talking to Slurm's commands."""
 
-import json
+import os
 import re
+import shlex
 import subprocess
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, ValidationError
-
-from plantc.cluster.script import LOG, RESULT
-from plantc.disk import read_text, writing_together
 from plantc.errors import InputError, SolverError
-from plantc.files.bundle import fingerprint, read_manifest
-
-RECORD = "slurm.json"
 
 State = Literal["pending", "running", "completed", "failed", "cancelled", "timeout", "unknown"]
 
-_STATES: dict[str, State] = {
+_HELD = ["SPECIAL_EXIT", "REQUEUE_HOLD", "RESV_DEL_HOLD"]
+STATES: dict[str, State] = {
     "COMPLETED": "completed",
     "CANCELLED": "cancelled",
     "TIMEOUT": "timeout",
     "DEADLINE": "timeout",
-    **dict.fromkeys(
-        ["PENDING", "CONFIGURING", "REQUEUED", "REQUEUE_HOLD", "REQUEUE_FED"], "pending"
-    ),
+    **dict.fromkeys(["PENDING", "CONFIGURING", "REQUEUED", "REQUEUE_FED", *_HELD], "pending"),
     **dict.fromkeys(["FAILED", "NODE_FAIL", "BOOT_FAIL", "OUT_OF_MEMORY", "PREEMPTED"], "failed"),
 }
 
+# The job asks for more than any job may have, or Slurm has given up on it.
+_NEVER_CLEARS = re.compile(
+    "Partition(TimeLimit|NodeLimit|Config)|BadConstraints|DependencyNeverSatisfied|MaxMemPerLimit"
+    "|Invalid(Account|QOS)|(Account|QOS)NotAllowed|QOSMin|(QOS|Assoc)Max.*Per(Job|Node)"
+    f"|JobHoldMaxRequeue|launch.failed|{'|'.join(_HELD)}"
+)
 
-class Submitted(BaseModel):
-    """`slurm.json`. Slurm forgets a job minutes after it ends, so its end is noted here."""
+# Variables that filter what the commands see, that change what kind of job is submitted, or that
+# describe a job which plantc itself runs in. The other SBATCH_ ones are the site's defaults.
+_MISLEADING = re.compile(
+    "SQUEUE_|SCANCEL_|SACCT_|SBATCH_(ARRAY_INX|WAIT|ERROR|GET_USER_ENV)$"
+    "|SLURM_(ARRAY_|JOB_?ID|MEM_PER_|CPUS_PER_|NTASKS|NPROCS|NNODES|HOSTFILE)"
+)
 
-    format: Literal[1] = 1
-    job: str
-    solution: str
-    model: str  # the fingerprint of the model that was submitted
-    awaited: bool = False  # whether a `submit --wait` has yet to read its solution
-    ended: State | None = None
+_USUAL_LARGEST_ARRAY = 1001
+_TO_CONFIRM = 15  # seconds that Slurm gets to show a job as cancelled
+
+
+def never_clears(reason: str) -> bool:
+    """Whether a job that waits for this reason will wait until somebody steps in."""
+    return bool(_NEVER_CLEARS.match(reason))
 
 
 @dataclass(frozen=True)
-class ClusterJob:
-    """A bundle's Slurm job, as it stands."""
+class Queued:
+    """A job as `squeue` shows it."""
 
-    folder: Path
-    id: str
-    state: State
-    solution: Path | None  # None if the bundle has had another model since
+    said: str  # its state in Slurm's word. The exit code would mislead: a timed-out job has 0.
+    reason: str  # why it does not run
+    script: str
+
+    @property
+    def state(self) -> State:
+        return STATES.get(self.said, "running")
 
     @property
     def is_active(self) -> bool:
         return self.state in ("pending", "running")
 
     @property
-    def log(self) -> Path:
-        return self.folder / LOG
+    def is_ending(self) -> bool:
+        return self.said == "COMPLETING"
 
 
-def ask_slurm(*command: str, must_work: bool = True) -> subprocess.CompletedProcess[str]:
+def _ask(
+    program: str, *arguments: str, cluster: str | None = None, must_work: bool = True
+) -> subprocess.CompletedProcess[str]:
+    command = [program, *([f"--clusters={cluster}"] if cluster else []), *arguments]
     try:
         done = subprocess.run(
-            command, capture_output=True, text=True, errors="replace", timeout=120
+            command,
+            capture_output=True,
+            text=True,
+            errors="surrogateescape",
+            timeout=120,
+            env={key: value for key, value in os.environ.items() if not _MISLEADING.match(key)},
         )
     except subprocess.TimeoutExpired:
-        raise SolverError(f"{command[0]} did not answer. Try again.") from None
+        raise SolverError(f"{program} did not answer. Try again.") from None
     except OSError as error:
         if not must_work:
             return subprocess.CompletedProcess(command, 127, "", "")
         raise SolverError(
-            f"{command[0]} cannot be run: {error.strerror}. Is this a Slurm login node?"
+            f"{program} cannot be run: {error.strerror}. Is this a Slurm login node?"
         ) from None
     if done.returncode and must_work:
-        raise SolverError(f"{command[0]} failed: {done.stderr.strip()}")
+        raise SolverError(f"{program} failed: {done.stderr.strip()}")
     return done
 
 
-def sbatch(script: Path, tasks: int) -> list[str]:
-    """The id of each task."""
+def sbatch(script: Path, messages: Path, tasks: int = 1) -> tuple[list[str], str | None]:
+    """The id of each task, and their cluster if it is not this one.
+
+    Slurm's own messages, such as why it killed a job, go to the file `messages`.
+    """
+    # In this path Slurm expands any %, unless the path has a backslash.
+    path = str(messages.absolute())
+    path = path.replace("\\", "\\\\") if "\\" in path else path.replace("%", "%%")
     array = [f"--array=0-{tasks - 1}"] if tasks > 1 else []
-    answer = ask_slurm("sbatch", "--parsable", *array, str(script.absolute())).stdout
-    if not (number := re.search(r"(?m)^\d+", answer)):
+    flags = [f"--output={path}", "--open-mode=append", *_directives(script), *array]
+    answer = _ask("sbatch", "--parsable", *flags, str(script.absolute())).stdout
+    if not (found := re.search(r"(?m)^(\d+)(?:;(\S+))?\s*$", answer)):
         raise SolverError(f"sbatch gave no job id: {answer.strip()}")
-    return [f"{number[0]}_{i}" for i in range(tasks)] if array else [number[0]]
+    return [f"{found[1]}_{i}" for i in range(tasks)] if array else [found[1]], found[2]
 
 
-def write_record(folder: Path, record: Submitted) -> None:
-    with writing_together(folder) as create:
-        create(RECORD).write(record.model_dump_json(indent=1).encode() + b"\n")
+def _directives(script: Path) -> list[str]:
+    """The script's #SBATCH lines as flags. SBATCH_ variables beat those lines, but not flags."""
+    flags = []
+    for number, line in enumerate(os.fsdecode(script.read_bytes()).splitlines(), 1):
+        if line.strip() and not line.lstrip().startswith("#"):
+            break  # Slurm reads no further either
+        if line.startswith("#SBATCH"):
+            try:
+                flags += shlex.split(re.sub(r"\s#[^'\"]*$|\s#\s.*", "", line))[1:]
+            except ValueError as error:
+                raise InputError(f"{script}:{number}: {error}. Mend the template.") from None
+    return flags
 
 
-def amend(folder: Path, **changes: object) -> None:
-    write_record(folder, read_record(folder).model_copy(update=changes))
+def largest_array() -> int:
+    """How many tasks an array may have. A cluster without arrays takes them one by one."""
+    config = _ask("scontrol", "show", "config", must_work=False).stdout
+    limits = re.findall(r"(?:MaxArraySize|max_array_tasks) *= *(\d+)", config)
+    return max(1, min(map(int, limits), default=_USUAL_LARGEST_ARRAY))
 
 
-def read_record(folder: Path) -> Submitted:
-    path = folder / RECORD
-    if not path.is_file():
-        raise InputError(f"{folder}: no job was submitted from here. `plantc submit` does that.")
-    try:
-        record = Submitted.model_validate_json(read_text(path))
-    except ValidationError:
-        raise InputError(f"{path}: it is damaged, or from a newer release of plantc.") from None
-    if not re.fullmatch(r"\d+(_\d+)?", record.job) or Path(record.solution).name != record.solution:
-        raise InputError(f"{path}: it is damaged. Remove it, and submit the bundle again.")
-    return record
-
-
-def jobs_of(folders: Sequence[Path]) -> list[ClusterJob]:
-    records = [read_record(folder) for folder in folders]
-    queue = _queue([record.job for record in records if not record.ended])
-    jobs = []
-    for folder, record in zip(folders, records, strict=True):
-        state = record.ended or queue.get(record.job) or _forgotten(folder, record.job)
-        is_current = record.model == fingerprint(read_manifest(folder))
-        job = ClusterJob(
-            folder, record.job, state, folder / record.solution if is_current else None
-        )
-        if not (record.ended or job.is_active or state == "unknown"):
-            amend(folder, ended=state)
-        jobs.append(job)
-    return jobs
-
-
-def _queue(ids: list[str]) -> dict[str, State]:
-    """The states that Slurm still knows. Its exit codes mislead: a timed-out job has 0."""
+def squeue(ids: Sequence[str], cluster: str | None) -> dict[str, Queued]:
+    """Those of the jobs that Slurm still knows, on hidden partitions too."""
     if not ids:
         return {}
-    jobs = ",".join({id_.partition("_")[0] for id_ in ids})
-    done = ask_slurm("squeue", "-h", "-r", "-t", "all", "-o", "%i %T", "-j", jobs, must_work=False)
+    jobs = ",".join(sorted({id_.partition("_")[0] for id_ in ids}))
+    flags = ["-a", "-h", "-r", "-t", "all", "-o", "%i|%T|%r|%o", "-j", jobs]
+    done = _ask("squeue", *flags, cluster=cluster, must_work=False)
     if done.returncode not in (0, 127) and "Invalid job id" not in done.stderr:
         raise SolverError(f"squeue failed: {done.stderr.strip()}")
-    lines = (line.split() for line in done.stdout.splitlines())
-    return {line[0]: _STATES.get(line[1], "running") for line in lines if len(line) == 2}
+    found = {}
+    for id_, said, reason, script in re.findall(r"(?m)^([\d_]+)\|(\w+)\|(.*?)\|(.*)", done.stdout):
+        if said in (*_HELD, "SUSPENDED", "STOPPED"):
+            reason = said
+        elif said != "PENDING" or reason == "None":
+            reason = ""
+        found[id_] = Queued(said, reason, script)
+    return {id_: found[id_] for id_ in ids if id_ in found}
 
 
-def _forgotten(folder: Path, id_: str) -> State:
-    """From the accounts if the cluster keeps any, or else from what the job itself left."""
-    accounted = ask_slurm("sacct", "-n", "-X", "-P", "-o", "State", "-j", id_, must_work=False)
-    if words := accounted.stdout.split():
-        return _STATES.get(words[0], "running")
-    try:
-        left = json.loads(read_text(folder / RESULT))
-    except (InputError, ValueError):
-        return "unknown"
-    if not isinstance(left, dict) or left.get("job") != id_:
-        return "unknown"
-    # A job cannot tell `scancel` from its time limit, but it stops its solver before that limit.
-    return _STATES.get(str(left.get("state")), "unknown")
+def sacct(id_: str, cluster: str | None) -> State | None:
+    """The state in the cluster's accounts, if it keeps any."""
+    flags = ["-n", "-X", "-P", "-o", "State", "-j", id_]
+    words = _ask("sacct", *flags, cluster=cluster, must_work=False).stdout.split()
+    return STATES.get(words[0], "running") if words else None
 
 
-def scancel(job: ClusterJob) -> ClusterJob:
-    ask_slurm("scancel", job.id)
-    amend(job.folder, ended="cancelled")
-    return replace(job, state="cancelled")
+def scancel(ids: Sequence[str], cluster: str | None) -> None:
+    """Cancel jobs, and see that they go. `scancel` may report success and do nothing."""
+    if not ids:
+        return
+    said = _ask("scancel", *ids, cluster=cluster, must_work=False).stderr.strip()
+    until, pause = time.monotonic() + _TO_CONFIRM, 0.1
+    while left := [i for i, job in squeue(ids, cluster).items() if _goes_on(job)]:
+        if time.monotonic() >= until:
+            raise SolverError(
+                f"Slurm has not cancelled job {', '.join(left)}. {said or 'Try scancel yourself.'}"
+            )
+        time.sleep(pause := 2 * pause)
+
+
+def _goes_on(job: Queued) -> bool:
+    return job.is_active and not job.is_ending

@@ -15,11 +15,13 @@ from typing import Any
 import psutil
 from distributed import Security
 
-from plantc.cluster.script import Resources
-from plantc.cluster.slurm import ask_slurm
+from plantc.cluster import slurm
+from plantc.cluster.records import MESSAGES
+from plantc.cluster.script import LOGIN, Resources
 from plantc.cluster.workers import NO_DASHBOARD, Workers, connect, quiet_dask
-from plantc.disk import writing_together
+from plantc.disk import remove_outdated, writing_together
 from plantc.errors import InputError, SolverError
+from plantc.solvers.logs import log_tail
 from plantc.solvers.settings import settings_file
 
 _SCRIPT = "worker.sh"
@@ -41,31 +43,44 @@ def slurm_workers(
         stack.enter_context(quiet_dask())
         keys = stack.enter_context(_temporary_keys())
         cluster = stack.enter_context(_cluster(name, resources, interface, logs, keys))
-        # dask-jobqueue submits in the background, where a refusal would go unheard.
+        # dask-jobqueue only writes the script. It would submit in the background, where a refusal
+        # goes unheard, and with whatever the environment says.
         with writing_together(logs) as create:
             create(_SCRIPT).write(os.fsencode(cluster.job_script()))
-        ask_slurm("sbatch", "--test-only", str((logs / _SCRIPT).absolute()))
-        cluster.scale(count)
-        cluster.sync(_submitted, cluster)
+        remove_outdated(logs / MESSAGES)
+        ids: list[str] = []
+        where = None
+        stack.callback(lambda: slurm.scancel(ids, where))
+        for _ in range(count):
+            new, where = slurm.sbatch(logs / _SCRIPT, logs / MESSAGES)
+            ids += new
         asked = 0.0
 
         def check_alive() -> None:
             nonlocal asked
-            if time.monotonic() < asked + _BETWEEN_QUESTIONS:
-                return
-            asked = time.monotonic()
-            queue = ask_slurm("squeue", "-h", "--name", name, must_work=False)
-            if not queue.returncode and not queue.stdout.strip():
-                raise SolverError(
-                    f"The workers' Slurm jobs have ended; their logs are in {logs}. "
-                    "If their --time ran out, run the sweep again to go on."
-                )
+            if time.monotonic() >= asked + _BETWEEN_QUESTIONS:
+                asked = time.monotonic()
+                _check_jobs(ids, where, logs)
 
         yield Workers(connect(stack, cluster), check_alive)
 
 
-async def _submitted(cluster: Any) -> None:
-    await cluster
+def _check_jobs(ids: list[str], cluster: str | None, logs: Path) -> None:
+    """Raise if no worker will ever come."""
+    try:
+        active = [job for job in slurm.squeue(ids, cluster).values() if job.is_active]
+    except SolverError:
+        return  # a busy controller fails to answer now and then
+    if not active:
+        raise SolverError(
+            f"The workers' Slurm jobs have ended; their logs are in {logs}. If their --time ran "
+            f"out, run the sweep again to go on.{log_tail(logs / f'{ids[0]}.log')}"
+        )
+    if all(slurm.never_clears(job.reason) for job in active):
+        raise SolverError(
+            f"Slurm will not start the workers ({active[0].reason}). "
+            "Run the sweep again with another --time, --partition or size of job."
+        )
 
 
 @contextmanager
@@ -105,15 +120,17 @@ def _cluster(name: str, resources: Resources, interface: str | None, logs: Path,
         memory="1GB",
         job_directives_skip=["--mem"],
         job_extra_directives=[
-            "--output=/dev/null",
+            "--export=ALL",
             *([f"--mem={resources.memory}"] if resources.memory else []),
         ],
         job_script_prologue=[
+            LOGIN,
             f'exec >{shlex.quote(str(logs.absolute()))}/"$SLURM_JOB_ID".log 2>&1',
-            *(f"module load {shlex.quote(module)}" for module in resources.modules),
+            *(f"module load {shlex.quote(module)} || exit 1" for module in resources.modules),
         ],
         python=shlex.quote(sys.executable),
         worker_extra_args=[
+            '--name="$SLURM_JOB_ID"',
             "--memory-limit=0",
             "--no-dashboard",
             f"--dashboard-address={NO_DASHBOARD['dashboard_address']}",

@@ -1,6 +1,5 @@
 """`submit`, `status` and `cancel`."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,9 +8,10 @@ from typer import Exit, Option
 import plantc
 from plantc.commands import options as o
 from plantc.commands.output import print_schedule, tell
+from plantc.system import command_line
 
 if TYPE_CHECKING:
-    from plantc.cluster.slurm import ClusterJob
+    from plantc.cluster.records import ClusterJob
 
 
 def _slurm(*names: str, metavar: str, help: str) -> Any:
@@ -75,9 +75,11 @@ def cancel(bundles: o.BundleFolders) -> None:
 
 
 def _line(job: "ClusterJob") -> str:
-    line = f"{job.folder}: job {job.id} {job.state}"
+    line = f"{job.folder}: job {job.id} {job.standing}"
     if not job.solution:
         return f"{line}, for an earlier model of this bundle"
+    if job.is_stuck:
+        return f"{line}. It will not start as it is: cancel it, and submit it with other flags."
     if job.state == "completed":
-        return f"{line}\n  {shlex.join(['plantc', 'read', str(job.folder), str(job.solution)])}"
+        return f"{line}\n  {command_line(['plantc', 'read', job.folder, job.solution])}"
     return f"{line}; see {job.log}" if not job.is_active and job.log.exists() else line

@@ -4,7 +4,6 @@ import contextlib
 import gc
 import io
 import os
-import signal
 import sys
 import warnings
 from importlib import metadata
@@ -28,6 +27,7 @@ from plantc.commands.stats import stats
 from plantc.commands.sweep import sweep
 from plantc.commands.verify import verify
 from plantc.errors import PlantcError, PlantcWarning
+from plantc.system import answer_stops_as_ctrl_c, is_dead_pipe
 from plantc.version import __version__
 
 COMMANDS: dict[str, list[Any]] = {
@@ -81,6 +81,10 @@ def run(app: typer.Typer, name: str, arguments: list[str] | None = None) -> int:
         except MemoryError:
             tell("Out of memory. Use a coarser grid or a shorter horizon, or a larger machine.")
             return 2
+        except OSError as error:
+            if not is_dead_pipe(error):
+                raise
+            return 1
     return 0
 
 
@@ -103,7 +107,7 @@ def compile_main() -> None:
 
 def _exit(code: int) -> NoReturn:
     """Every file is closed by now. Taking the interpreter apart would only add to the wait."""
-    with contextlib.suppress(BrokenPipeError):
+    with contextlib.suppress(OSError):  # the reader may have gone
         sys.stdout.flush()
         sys.stderr.flush()
     os._exit(code)
@@ -113,8 +117,7 @@ def _prepare_process() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # names may be in any script
-    # `timeout` and batch systems stop a program with SIGTERM. It is answered as Ctrl-C is.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    answer_stops_as_ctrl_c()
     # Start-up is most of a typical compile. Imports make many objects and no garbage, so the
     # collector runs seldom.
     gc.set_threshold(500_000)

@@ -1,4 +1,3 @@
-import shlex
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -12,6 +11,7 @@ import plantc
 from plantc.commands import generate as g
 from plantc.commands import options as o
 from plantc.commands.output import tell
+from plantc.system import quote
 
 if TYPE_CHECKING:
     from plantc.api.sweeps.gathering import SweepProgress
@@ -92,9 +92,7 @@ def sweep(
             print(f"\nAgainst {baseline_text(result)}:\n{relative_table(result).as_text()}")
         print(f"\nWrote {result.folder / 'results.csv'} and report.html")
         if compile_only:
-            print(
-                f"To solve the bundles: plantc submit {shlex.quote(str(result.folder))}/bundles/*"
-            )
+            print(f"To solve the bundles: plantc submit {quote(result.folder)}/bundles/*")
     if failed := sum(case.status == "failed" for case in result.cases):
         tell(f"{failed} of {len(result.cases)} cases failed. The same command tries them again.")
         raise Exit(1)

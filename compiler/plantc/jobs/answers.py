@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from plantc.core.goal import margin
-from plantc.errors import InputError, warn
+from plantc.errors import InputError, NoScheduleError, warn
 from plantc.files.reader import read_matrix
 from plantc.jobs.bundling import Stored
 from plantc.jobs.compiled import Problem
@@ -34,6 +34,11 @@ def take_in(solution: Solution, path: Path, stored: Stored, deadline: float | No
     task, codec, past = stored.job.task, stored.codec(), stored.job.state.past
     if solution.status == "infeasible" and task.start.scores.get("overdue"):
         raise no_schedule(task, replace(task.start, proven=True))
+    if solution.status == "infeasible" and task.cost(task.start) < inf:
+        raise NoScheduleError(
+            f"{path}: the solver calls the model infeasible ({solution.said}), but the bundle's "
+            "start is a valid plan. Give the solver more time, or try another."
+        )
     values = column_values(solution, codec.index, path)
     if stored.job.options.relax_loads:
         deadline = deadline or time.monotonic() + (task.plant.solver.time_limit or inf)

@@ -1,6 +1,7 @@
 """A job on disk: writing its current model as a bundle, and finding it there again."""
 
-import shlex
+import gzip
+import shutil
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,6 +31,7 @@ from plantc.solvers.catalog import OPTION_FILES, SOLVERS, Command, Request, Solv
 from plantc.solvers.formats import read_solution
 from plantc.solvers.matching import column_values
 from plantc.solvers.starts import COMMON_START, START_WRITERS, Start
+from plantc.system import command_line
 
 
 def build(job: Job) -> Problem:
@@ -85,8 +87,8 @@ def write_job(folder: Path, job: Job, problem: Problem, model: ModelFile) -> Bun
     )
     # A folder whose name begins with a dash must not pass for a flag.
     here = f"./{folder}" if str(folder).startswith("-") else str(folder)
-    reading = shlex.join(["plantc", "read", here, f"{here}/{solver.solution}"])
-    return Bundle(folder, (f"(cd {shlex.quote(here)} && {command})", reading), manifest)
+    reading = command_line(["plantc", "read", here, f"{here}/{solver.solution}"])
+    return Bundle(folder, (command.to_type(here), reading), manifest)
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,9 @@ class Stored:
         with writing_together(self.folder) as create:
             for name, text in command.files.items():
                 create(name).write(text.encode())
+            if command.unpacked:
+                with gzip.open(self.folder / request.model) as packed:
+                    shutil.copyfileobj(packed, create(command.unpacked))
             if request.start and not (self.folder / request.start).is_file():
                 index, common = read_index(self.folder, self.manifest), self.folder / COMMON_START
                 values = column_values(read_solution(common), index, common)

@@ -1,9 +1,8 @@
 """One solve of a job. Each way returns its best point, and whether Ctrl-C ended it."""
 
-import re
 import time
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 
@@ -18,9 +17,9 @@ from plantc.jobs.task import Point
 from plantc.solvers import outside
 from plantc.solvers.catalog import Solver
 from plantc.solvers.embedded import Highs
-from plantc.solvers.formats import read_solution
-from plantc.solvers.solution import Solution
+from plantc.solvers.logs import log_tail, logged_solution, read_log, refused_option
 
+_KEPT = "the plan that it began from is kept"
 _TO_MAKE_WHOLE = 2.0  # seconds that relaxed loads get, even if the solver has used up the limit
 
 
@@ -50,53 +49,63 @@ def with_outside_solver(
     ended = outside.run(
         command, folder, deadline, lambda: report(solver.name, task.cost(start), None)
     )
+    ending = "" if ended.stopped else f"status {ended.code}"
+    left = Left(solver.name, options, path, log, ending)
+    point = best_of(left, stored, max(deadline, time.monotonic() + _TO_MAKE_WHOLE))
+    return point, ended.interrupted
 
+
+@dataclass(frozen=True)
+class Left:
+    """What an outside solver has left behind, here or on a cluster."""
+
+    solver: str
+    options: Mapping[str, str]
+    solution: Path | None
+    log: Path
+    ending: str  # how it ended, for a message. Empty if plantc stopped it.
+
+
+def best_of(left: Left, stored: Stored, deadline: float | None = None) -> Point:
+    """The solver's answer, or the start if that is better. No failure costs a valid start."""
+    task, log = stored.job.task, read_log(left.log)
+    start = replace(task.start, proven=not task.window.has_work, bound=None)
+    has_plan = not start.scores.get("overdue")
+    refusal = refused_option(log, left.options)
     try:
-        if not path.is_file():
-            raise InputError("it wrote no solution file.")
-        solution = _as_logged(read_solution(path), solver, options, log)
-        point = take_in(solution, path, stored, max(deadline, time.monotonic() + _TO_MAKE_WHOLE))
-    except (InputError, NoScheduleError) as error:
-        if isinstance(error, InputError) and not ended.stopped:
-            tail = outside.log_tail(log)
-            raise SolverError(
-                f"{solver.name} failed (status {ended.code}): {error}{tail}"
-            ) from None
-        # Later models have limits so tight that a solver may miss the plan that meets them.
-        if (
-            isinstance(error, NoScheduleError)
-            and solution.status == "infeasible"
-            and not stored.job.state.solves
-        ):
+        solution = logged_solution(left.solver, left.solution, log, left.options)
+        if refusal:
+            warn(f"{left.solver} did not take an option: {refusal}")
+        if solution.status == "infeasible" and not left.ending:
+            raise InputError("it was stopped, so its word 'infeasible' proves nothing.")
+        point = take_in(solution, left.solution or left.log, stored, deadline)
+    except NoScheduleError as error:
+        if not has_plan and solution.status == "infeasible":
             raise
-        if task.cost(start) == inf:
-            return start, ended.interrupted
-        warn(f"{solver.name} gave no schedule, so the plan that it began from is kept: {error}")
-        return start, ended.interrupted
+        # Later models have limits so tight that a solver may miss the plan that meets them.
+        if task.cost(start) < inf:
+            warn(f"{left.solver} gave no schedule, so {_KEPT}: {error}")
+        return start
+    except InputError as error:
+        if refusal:
+            raise SolverError(f"{left.solver} did not take an option: {refusal}") from None
+        if not left.ending:
+            if has_plan:
+                warn(f"{left.solver} gave no schedule in time, so {_KEPT}: {error}")
+            return start
+        failed, cause = f"{left.solver} failed ({left.ending})", f"{error}{log_tail(left.log)}"
+        if not has_plan:
+            raise SolverError(f"{failed}: {cause}") from None
+        warn(f"{failed}, so {_KEPT}: {cause}")
+        return start
     if task.cost(start) == inf:
-        return point, ended.interrupted
+        return point
     # Many plans tie in a makespan objective, doing nothing among them. The start keeps a tie.
     gain = task.cost(start) - task.cost(point)
     if abs(gain) <= margin(task.cost(start)) and _amount(start) > _amount(point):
         point = replace(start, proven=point.proven, bound=point.bound)
-    return start if gain < -margin(task.cost(start)) else point, ended.interrupted
+    return start if gain < -margin(task.cost(start)) else point
 
 
 def _amount(point: Point) -> float:
     return sum(portion.quantity for portion in point.plan)
-
-
-def _as_logged(
-    solution: Solution, solver: Solver, options: Mapping[str, str], log: Path
-) -> Solution:
-    """The solution, with what only the log and the options tell about it."""
-    said = log.read_text(errors="replace")
-    if solver.bad_option and (line := re.search(f"{solver.bad_option}.*", said)):
-        warn(f"{solver.name} did not take an option: {line[0]}")
-    if solver.gap_reached and solver.gap_reached in said and solution.status == "feasible":
-        solution = replace(solution, status="optimal")
-    # An option may have widened the gap, and without a bound nobody can tell how far.
-    is_loosened = re.search("gap|ratio|relstop|increment", " ".join(options), re.IGNORECASE)
-    if is_loosened and solution.status == "optimal" and solution.bound is None:
-        solution = replace(solution, status="feasible")
-    return solution

@@ -15,13 +15,15 @@ from typing import cast
 
 import numpy as np
 
+from plantc.core.goal import margin
+from plantc.errors import SolverError, warn
 from plantc.files.matrix import Matrix
 from plantc.jobs.compiled import Problem
 from plantc.jobs.neighbourhoods import NEIGHBOURHOODS
 from plantc.jobs.progress import Reporter
 from plantc.jobs.task import Point
 from plantc.model.codec import Values
-from plantc.solvers.embedded import Highs
+from plantc.solvers.embedded import Highs, Report
 
 # Of the time that is left.
 _ROUNDING_SHARE = 0.25
@@ -41,11 +43,15 @@ class StagedSolve:
         self._closed = (
             False  # the solver itself has proven the full model, or that it has no solution
         )
+        self._failure = ""  # after one, HiGHS is asked only to make the loads whole
 
     @property
     def point(self) -> Point:
-        proven = self._closed or self._task.within_gap(self._cost, self._bound)
-        return replace(self._best, proven=proven, bound=self._bound)
+        cost, bound = self._cost, self._bound
+        if bound is not None and bound > cost + margin(cost) + 1e-4 * abs(cost):
+            return replace(self._best, proven=False, bound=None)  # the plan refutes the bound
+        proven = self._closed or self._task.within_gap(cost, bound)
+        return replace(self._best, proven=proven, bound=bound)
 
     @property
     def _cost(self) -> float:
@@ -62,7 +68,14 @@ class StagedSolve:
                 self.make_whole(found)
         if not self.point.proven:
             self._search("full", problem.matrix, self.deadline, gap)
+        if self._failure and self._best.scores.get("overdue"):
+            raise SolverError(self._failure)
         return self.point
+
+    def _note_failure(self, news: Report) -> None:
+        if news.failure and not self._failure and not self._best.scores.get("overdue"):
+            warn(f"{news.failure} The best plan so far is kept.")
+        self._failure = self._failure or news.failure
 
     def _until(self, share: float) -> float:
         now = time.monotonic()
@@ -76,6 +89,7 @@ class StagedSolve:
         values, is_solved = None, False
         for news in self._highs.solve(lp, None, until, 0, task.plant.solver.threads):
             values, is_solved = values if news.values is None else news.values, news.optimal
+            self._note_failure(news)
         if values is None or not is_solved:
             return self.point
         self._bound = self._problem.sharpened(float(relaxed.cost @ values))
@@ -112,7 +126,7 @@ class StagedSolve:
         """Solve `matrix`, keeping every better plan on the way. Returns its last incumbent."""
         problem, goal = self._problem, self._task.goal
         self._report(stage, self._cost, self._bound)
-        if time.monotonic() >= until:
+        if time.monotonic() >= until or (self._failure and stage != "loads"):
             return None
         found = start = None
         is_whole_model = stage in ("runs", "full")
@@ -126,6 +140,7 @@ class StagedSolve:
             if news.values is not None:
                 found = news.values
                 self._offer(found)
+            self._note_failure(news)
             if is_whole_model and news.bound is not None:
                 bound = problem.sharpened(news.bound)
                 self._bound = bound if self._bound is None else max(self._bound, bound)

@@ -46,7 +46,7 @@ _RELATIVE = {
 
 
 def write_results(sweep: Sweep, folder: Path) -> None:
-    with writing_together(folder) as create:
+    with writing_together(folder, may_be_open=[RESULTS_CSV]) as create:
         create(RESULTS_CSV).write(_as_csv(sweep).encode())
         create(SWEEP_JSON).write(sweep.model_dump_json(indent=1).encode() + b"\n")
 

@@ -6,12 +6,12 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-from plantc.disk import writing_together
+from plantc.disk import read_bytes, remove_outdated, writing_together
 from plantc.errors import InputError, warn
 from plantc.loading.loader import dump
 from plantc.plant.schema import Plant
 from plantc.schedule.schema import Schedule
-from plantc.schedule.storage import write_front, write_schedule
+from plantc.schedule.storage import SCHEDULE_JSON, write_front, write_schedule
 
 PAGE = "report.html"
 DISPATCHED = "dispatched-plant.json"
@@ -30,14 +30,26 @@ def write_outputs(
     """The files for programs, and then those for people. Without a bundle, the plant too."""
     if front:
         write_front(front, folder)
-    write_schedule(schedule, folder, workbook=_for_people.get())
+    with _keeping_the_earlier(folder / SCHEDULE_JSON):
+        write_schedule(schedule, folder, workbook=_for_people.get())
     if has_bundle:
-        (folder / DISPATCHED).unlink(missing_ok=True)
+        remove_outdated(folder / DISPATCHED)
     else:
         with writing_together(folder) as create:
             create(DISPATCHED).write(json.dumps(dump(plant, defaults=False)).encode() + b"\n")
     if _for_people.get():
         write_report(plant, schedule, folder, front)
+
+
+@contextmanager
+def _keeping_the_earlier(path: Path) -> Iterator[None]:
+    """The plan that is left when a solver fails may be worse than the one that it replaces."""
+    earlier = read_bytes(path) if path.is_file() else None
+    yield
+    if earlier is not None and earlier != read_bytes(path):
+        name = f"{path.name}.old"
+        with writing_together(path.parent, may_be_open=[name]) as create:
+            create(name).write(earlier)
 
 
 def write_report(

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from plantc.disk import decode_text, read_bytes, unicode_encoding, writing_together
+from plantc.disk import decode_text, read_bytes, remove_outdated, unicode_encoding, writing_together
 from plantc.errors import InputError, warn
 from plantc.loading.dates import read_stamp
 from plantc.loading.tables.formulas import as_csv_text
@@ -33,15 +33,15 @@ _LOAD_COLUMNS = ["order", "step", "quantity"]
 
 def write_schedule(schedule: Schedule, folder: Path, *, workbook: bool = True) -> None:
     """Write the JSON, the CSV and, unless it is left out to save time, the workbook."""
-    with writing_together(folder) as create:
+    with writing_together(folder, may_be_open=[SCHEDULE_CSV, SCHEDULE_XLSX]) as create:
+        create(SCHEDULE_JSON).write(_as_json(schedule).encode())
         create(SCHEDULE_CSV).write(_as_csv(schedule).encode())
         if workbook:
             from plantc.schedule.workbook import as_workbook  # xlsxwriter is slow to import
 
             create(SCHEDULE_XLSX).write(as_workbook(schedule))
-        create(SCHEDULE_JSON).write(_as_json(schedule).encode())
-        if not workbook:
-            (folder / SCHEDULE_XLSX).unlink(missing_ok=True)  # it would pass for this schedule
+    if not workbook:
+        remove_outdated(folder / SCHEDULE_XLSX)
 
 
 def front_listing(front: Sequence[Schedule]) -> dict[str, Any]:
@@ -62,7 +62,7 @@ def write_front(front: Sequence[Schedule], folder: Path) -> None:
     # Points of an earlier, longer front would pass for points of this one.
     for file in folder.glob("front/*/schedule.*"):
         if file.parent.name.isdecimal() and int(file.parent.name) > len(front):
-            file.unlink()
+            remove_outdated(file)
 
 
 def _as_json(schedule: Schedule) -> str:

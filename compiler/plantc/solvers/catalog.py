@@ -7,11 +7,12 @@ split their arguments again at spaces.
 import re
 import shlex
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import ceil
 
 from plantc.errors import InputError, suggest
 from plantc.solvers.starts import COMMON_START
+from plantc.system import command_line, in_folder, quote, split_command
 
 SOLUTION = "solution.sol"
 
@@ -39,11 +40,24 @@ class Command:
     files: Mapping[str, str] = field(default_factory=dict)  # to be written first
     stdin: str | None = None
     stdout: str | None = None  # for a solver that prints its solution
+    unpacked: str | None = None  # a file to be made first, from the one with .gz added
 
     def __str__(self) -> str:
-        """For a shell."""
+        """For a job script."""
+        return self._line(shlex.quote)
+
+    def to_type(self, folder: str) -> str:
+        """For the user's own shell."""
+        line = self._line(quote)
+        if self.unpacked:
+            unpack = command_line(["gzip", "-dc", f"{self.unpacked}.gz"])
+            line = f"{unpack} > {quote(self.unpacked)} && {line}"
+        return in_folder(folder, line)
+
+    def _line(self, quoted: Callable[[str], str]) -> str:
         redirects = [(" < ", self.stdin), (" > ", self.stdout)]
-        return shlex.join(self.words) + "".join(s + shlex.quote(f) for s, f in redirects if f)
+        line = " ".join(map(quoted, self.words))
+        return line + "".join(sign + quoted(file) for sign, file in redirects if file)
 
 
 def _flat(settings: Mapping[str, str], prefix: str = "") -> list[str]:
@@ -62,10 +76,13 @@ def _highs(r: Request) -> Command:
 
 
 def _cbc(r: Request) -> Command:
-    start = ["mipstart", r.start] if r.start else []
-    clock = ["timeMode", "elapsed"] if r.seconds else []  # it counts processor time otherwise
-    settings = _flat(r.settings("sec", "ratio", "threads"))
-    return Command(["cbc", r.model, *start, *clock, *settings, "solve", "solu", r.solution])
+    # Newer builds take a word without a dash for a file, and some builds abort on a packed model.
+    start = ["-mipstart", r.start] if r.start else []
+    clock = ["-timeMode", "elapsed"] if r.seconds else []  # it counts processor time otherwise
+    settings = {key.lstrip("-"): v for key, v in r.settings("sec", "ratio", "threads").items()}
+    model = r.model.removesuffix(".gz")
+    words = ["cbc", model, *start, *clock, *_flat(settings, "-"), "-solve", "-solu", r.solution]
+    return Command(words, unpacked=model if model != r.model else None)
 
 
 def _glpk(r: Request) -> Command:
@@ -98,7 +115,8 @@ def _cplex(r: Request) -> Command:
     settings = r.settings("timelimit", "mip.tolerances.mipgap", "threads")
     steps = [f"read {file}" for file in (r.model, r.start) if file]
     steps += [f"set {key.replace('.', ' ')} {value}" for key, value in settings.items()]
-    return Command(["cplex", "-c", *steps, "optimize", f"write {r.solution}", "quit"])
+    # If the file is there already, CPLEX asks whether to overwrite it.
+    return Command(["cplex", "-c", *steps, "optimize", f"write {r.solution}", "y", "quit"])
 
 
 def _xpress(r: Request) -> Command:
@@ -119,26 +137,32 @@ def _copt(r: Request) -> Command:
 @dataclass(frozen=True)
 class Solver:
     name: str
-    command: Callable[[Request], Command]
+    spell: Callable[[Request], Command]
     program: str = ""  # none for a template, which brings its own
     package: str = ""
     start: str = COMMON_START
     solution: str = SOLUTION
-    gap_reached: str = ""  # what its log says on a stop at the gap, if its solution does not
-    bad_option: str = ""  # what its log says of an unknown option, if it goes on regardless
+    most_threads: int = 1024
+
+    def fitted(self, request: Request) -> Request:
+        threads = request.threads and min(request.threads, self.most_threads)
+        return replace(request, threads=threads)
+
+    def command(self, request: Request) -> Command:
+        return self.spell(self.fitted(request))
 
 
 SOLVERS = {
     solver.name: solver
     for solver in [
         Solver("highs", _highs, "highs", "highspy"),
-        Solver("cbc", _cbc, "cbc", start="start.cbc", bad_option="No match for"),
-        Solver("glpk", _glpk, "glpsol", start="start.glpk", gap_reached="GAP TOLERANCE REACHED"),
-        Solver("scip", _scip, "scip", "pyscipopt"),
+        Solver("cbc", _cbc, "cbc", start="start.cbc", most_threads=99),  # 128 would mean 28
+        Solver("glpk", _glpk, "glpsol", start="start.glpk"),
+        Solver("scip", _scip, "scip", "pyscipopt", most_threads=64),
         Solver("gurobi", _gurobi, "gurobi_cl", "gurobipy", solution="solution.json"),
         Solver("cplex", _cplex, "cplex", "cplex", start="start.cplex.mst"),
         Solver("xpress", _xpress, "optimizer", "xpress", "start.slx", "solution.slx"),
-        Solver("copt", _copt, "copt_cmd", "coptpy"),
+        Solver("copt", _copt, "copt_cmd", "coptpy", most_threads=128),
     ]
 }
 
@@ -150,7 +174,7 @@ _NO_LIMIT = 10**8  # seconds; a template has no way to leave its limit out
 def from_template(template: str, name: str = "") -> Solver:
     """A solver from a command line with `{model}` in it. No shell is involved."""
     try:
-        words = shlex.split(template)
+        words = split_command(template)
     except ValueError as error:
         raise InputError(f"The solver command {template!r} cannot be read: {error}.") from None
     known = ["model", "solution", "start", "time_limit", "gap", "threads"]
@@ -169,4 +193,4 @@ def from_template(template: str, name: str = "") -> Solver:
         line = [re.sub(r"\{(\w+)\}", lambda match: values[match[1]], word) for word in words]
         return Command(line + _flat(r.options), stdout=None if "solution" in used else r.solution)
 
-    return Solver(name or words[0], command)
+    return Solver(name or words[0], command, most_threads=10**6)

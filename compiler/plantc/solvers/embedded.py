@@ -19,9 +19,11 @@ from numpy.typing import NDArray
 
 from plantc.errors import SolverError
 from plantc.files.matrix import Matrix
+from plantc.system import start_apart
 
 WORKER = Path(__file__).with_name("highs_worker.py")
 
+_BAD_OPTION = 64  # the exit code of a worker that was given one
 _HEARTBEAT = 0.25  # seconds between reports while HiGHS is silent
 _BRIEF = {
     "mip_max_nodes": 100,
@@ -40,6 +42,7 @@ class Report:
     bound: float | None = None
     optimal: bool = False
     infeasible: bool = False
+    failure: str = ""  # why HiGHS gave up. This is its last report, and the earlier ones stand.
 
 
 class Highs:
@@ -87,8 +90,11 @@ class Highs:
         try:
             while not done and (seconds := deadline - time.monotonic()) > 0:
                 news = self._receive(min(seconds, _HEARTBEAT))
-                done = "done" in news
-                yield _report(news)
+                report = _report(news, matrix)
+                done = "done" in news and not report.failure
+                yield report
+                if report.failure:
+                    return
         finally:
             if not done:
                 self._stop()
@@ -96,13 +102,12 @@ class Highs:
     def _launch(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
         self._replies: queue.Queue[tuple[str, Any]] = queue.Queue()
-        self._process = subprocess.Popen(
+        self._process = start_apart(
             [sys.executable, "-P", str(WORKER)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent to answer
         )
         self._listener = threading.Thread(
             target=_listen, args=(self._process.stdout, self._replies), daemon=True
@@ -114,7 +119,7 @@ class Highs:
             self._launch()
         assert self._process is not None
         requests = cast(IO[bytes], self._process.stdin)
-        with contextlib.suppress(BrokenPipeError):  # the listener reports the worker's death
+        with contextlib.suppress(OSError):  # the listener reports the worker's death
             pickle.dump(request, requests, pickle.HIGHEST_PROTOCOL)
             requests.flush()
 
@@ -125,19 +130,21 @@ class Highs:
             while "done" not in news:
                 kind, content = self._replies.get(timeout=0 if news else seconds)
                 if kind == "died":
-                    if not news:
-                        raise SolverError(self._cause_of_death())
-                    self._replies.put((kind, content))  # what it found first still counts
-                    break
+                    return news | {"died": self._cause_of_death()}
                 news[kind] = content
         return news
 
     def _cause_of_death(self) -> str:
         assert self._process is not None
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)
+        self._process.kill()  # if it only garbled its replies
         code = self._process.wait()
         self._errors.seek(0)
         said = self._errors.read().decode(errors="replace").strip().splitlines()
         cause = said[-1] if said else "it may have run out of memory"
+        if code == _BAD_OPTION:
+            raise SolverError(f"HiGHS cannot be run: {cause}.")
         return f"HiGHS ended unexpectedly (status {code}): {cause}."
 
     def _stop(self) -> None:
@@ -147,7 +154,7 @@ class Highs:
         process.kill()
         self._listener.join()
         self._errors.close()
-        with contextlib.suppress(BrokenPipeError), process:
+        with contextlib.suppress(OSError), process:
             pass  # leaving the block closes its pipes and waits for it
 
 
@@ -155,7 +162,7 @@ def _listen(pipe: IO[bytes], replies: queue.Queue[tuple[str, Any]]) -> None:
     try:
         while True:
             replies.put(pickle.load(pipe))
-    except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+    except Exception:  # a reply that was cut short can raise almost anything
         replies.put(("died", None))
 
 
@@ -173,14 +180,25 @@ def arrays_of(matrix: Matrix) -> dict[str, Any]:
     }
 
 
-def _report(news: dict[str, Any]) -> Report:
-    status = news.get("done")
+def _report(news: dict[str, Any], matrix: Matrix) -> Report:
+    status, values, bound = news.get("done", ""), news.get("values"), news.get("bound", np.inf)
+    if values is not None and not _keeps_the_rows(values, matrix):
+        return Report(failure="HiGHS gave a solution that breaks the model's rules.")
     if status and not status.endswith(("Optimal", "Limit", "Infeasible", "Target", "Bound")):
-        raise SolverError(f"HiGHS failed, with the status {status.removeprefix('k')}.")
-    bound = news.get("bound", np.inf)
+        return Report(values, failure=f"HiGHS failed, with the status {status.removeprefix('k')}.")
     return Report(
-        values=news.get("values"),
+        values=values,
         bound=bound if np.isfinite(bound) else None,
         optimal=status == "kOptimal",
-        infeasible=bool(status and status.endswith("Infeasible")),
+        infeasible=status.endswith("Infeasible"),
+        failure=news.get("died", ""),
     )
+
+
+def _keeps_the_rows(values: NDArray[np.float64], matrix: Matrix) -> bool:
+    """With far more leeway than a solver's tolerances need."""
+    if len(values) != len(matrix.cost) or not np.isfinite(values).all():
+        return False
+    over = matrix.entries @ values - matrix.right
+    over = np.select([matrix.sense == "<", matrix.sense == ">"], [over, -over], np.abs(over))
+    return bool((over <= 1e-3 + 1e-6 * (abs(matrix.entries) @ np.abs(values))).all())

@@ -20,12 +20,16 @@ import numpy as np
 _ROW_WISE, _MINIMISE = 2, 1
 
 
+class BadOptionError(ValueError):
+    """The user's mistake, which the parent tells from a crash by the exit code."""
+
+
 def load(arrays: dict[str, Any], options: dict[str, Any]) -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
     for option, value in options.items():
         if highs.setOptionValue(option, value) == highspy.HighsStatus.kError:
-            raise ValueError(f"it does not take the option {option}={value}")
+            raise BadOptionError(f"it does not take the option {option}={value}")
     loaded = highs.passModel(
         len(arrays["cost"]),
         len(arrays["row_lower"]),
@@ -98,7 +102,8 @@ def main() -> None:
             solve(requests.get(), reply)
     except Exception as error:
         print(error, file=sys.stderr, flush=True)
-        os._exit(1)  # a plain exit would wait for the thread that reads standard input
+        # A plain exit would wait for the thread that reads standard input.
+        os._exit(64 if isinstance(error, BadOptionError) else 1)
 
 
 if __name__ == "__main__":

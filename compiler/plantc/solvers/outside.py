@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -13,6 +12,7 @@ from dataclasses import asdict, dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
+from plantc import system
 from plantc.errors import SolverError
 from plantc.solvers.catalog import Command, Request, Solver
 
@@ -42,7 +42,8 @@ def local_command(solver: Solver, request: Request) -> Command:
     if not solver.program or program_of(solver):
         return solver.command(request)
     worker = str(Path(__file__).with_name("package_worker.py"))
-    return Command([sys.executable, "-P", worker, solver.package, json.dumps(asdict(request))])
+    asked = json.dumps(asdict(solver.fitted(request)))
+    return Command([sys.executable, "-P", worker, solver.package, asked])
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def run(command: Command, folder: Path, deadline: float, heartbeat: Callable[[],
         log = files.enter_context((folder / LOG).open("wb"))
         program = shutil.which(command.words[0]) or command.words[0]  # before the folder changes
         try:
-            process = subprocess.Popen(
+            process = system.start_apart(
                 [os.path.abspath(program), *command.words[1:]],  # noqa: PTH100 (keeps symlinks)
                 cwd=folder,
                 stdin=files.enter_context(Path(folder, command.stdin or os.devnull).open("rb")),
@@ -66,7 +67,6 @@ def run(command: Command, folder: Path, deadline: float, heartbeat: Callable[[],
                 if command.stdout
                 else log,
                 stderr=log,
-                start_new_session=True,  # so that it gets one interrupt, ours, and not two
             )
         except OSError as error:
             raise SolverError(f"{command.words[0]} cannot be run: {error.strerror}.") from None
@@ -80,7 +80,7 @@ def run(command: Command, folder: Path, deadline: float, heartbeat: Callable[[],
             interrupted = True
         finally:
             stopped = process.poll() is None
-            _stop(process)
+            system.stop(process, _GRACE)
         return Ended(process.returncode, stopped, interrupted)
 
 
@@ -88,22 +88,3 @@ def _ends_within(process: subprocess.Popen[bytes], seconds: float) -> bool:
     with contextlib.suppress(subprocess.TimeoutExpired):
         process.wait(max(0, seconds))
     return process.returncode is not None
-
-
-def _stop(process: subprocess.Popen[bytes]) -> None:
-    try:
-        if process.poll() is None:
-            os.killpg(process.pid, signal.SIGINT)
-            _ends_within(process, _GRACE)
-    finally:
-        if process.poll() is None:
-            os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
-
-
-def log_tail(log: Path) -> str:
-    """The last lines of a log, to show with an error."""
-    if not log.is_file():
-        return ""
-    lines = [line for line in log.read_text(errors="replace").splitlines() if line.strip()]
-    return "".join(f"\n  {line[:200]}" for line in lines[-5:]) + f"\nThe whole log is in {log}."

@@ -127,7 +127,7 @@ def main(package: str, request_as_json: str) -> None:
     try:
         answer = PACKAGES[package](import_module(package), request)
     except Exception as error:
-        options = f" (with the options {request.options})" if request.options else ""
+        options = f"\nIts options were {request.options}." if request.options else ""
         sys.exit(f"{package}: {error}{options}")
     if answer.values is None:
         text = f"# Status: {'infeasible' if answer.infeasible else 'none'} ({answer.said})\n"

@@ -17,6 +17,7 @@ from plantc.loading.loader import dump, load
 from plantc.plant.schema import Plant
 from plantc.plant.values import read_count
 from plantc.report.comparison import Case, Outcome, main_side
+from plantc.system import folder_name
 
 MOST_CASES = 10_000
 
@@ -38,7 +39,8 @@ class Planned:
         words = [*self.values.values(), *([] if self.seed is None else [f"seed{self.seed}"])]
         readable = re.sub(r"[^\w.]+", "-", " ".join(words), flags=re.ASCII)[:80].strip(".-")
         whole = json.dumps([sorted(self.values.items()), self.seed])
-        return f"{readable or 'case'}-{hashlib.sha256(whole.encode()).hexdigest()[:8]}"
+        checksum = hashlib.sha256(whole.encode()).hexdigest()[:8]
+        return folder_name(f"{readable or 'case'}-{checksum}")
 
     def as_case(self, outcome: Outcome, folder: str = "") -> Case:
         aim = None

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 from plantc.api.sweeps.running import Answer, Task
 from plantc.disk import writing_together
 from plantc.report.comparison import Outcome
+from plantc.schedule.storage import SCHEDULE_CSV
 
 RECORD = "case.json"
 
@@ -26,7 +27,7 @@ def store(folder: Path, task: Task, answer: Answer) -> None:
         return
     names = {Path(name).name: content for name, content in answer.files.items()}
     record = _Record(inputs=task.checksum, files=list(names), outcome=answer.outcome)
-    with writing_together(folder) as create:
+    with writing_together(folder, may_be_open=[SCHEDULE_CSV]) as create:
         for name, content in names.items():
             create(name).write(content)
         create(RECORD).write(record.model_dump_json(indent=1).encode() + b"\n")
