@@ -28,6 +28,8 @@ class Cost:
 
 
 def run(command: Command) -> Cost:
+    if sys.platform == "win32":
+        raise SystemExit("The benchmarks measure memory in a way that Windows lacks. Use WSL.")
     began = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)

@@ -150,7 +150,7 @@ def test_a_sweep_whose_jobs_are_refused_or_end(slurm, monkeypatch):
     monkeypatch.setattr("sys.executable", "/no/such/python")
     with pytest.raises(plantc.SolverError, match="Slurm jobs have ended"):
         slurm_sweep(workers=1)
-    [log] = Path(AWKWARD).glob("slurm/*.log")
+    [log] = Path(AWKWARD).glob("slurm/[0-9]*.log")
     assert "/no/such/python" in log.read_text()
 
 

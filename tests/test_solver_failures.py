@@ -17,12 +17,12 @@ from plantc.solvers.logs import logged_solution
 
 CASE = CASES / "discrete/small-00.yaml"  # its optimum is 38, which no simple rule reaches
 
-# Each order could be on time alone, so only a solver can tell that both cannot.
+# The second order must run from 20 to 50, which leaves the first 20 minutes on either side. The
+# oven has time enough in all, so it takes a solver to tell.
 NO_PLAN = plant(
-    {"oven": {"capacity": 5, "time": 30}, "tray": {"capacity": 5, "time": 30}},
-    {"bake": ["oven", "tray"]},
-    [{"quantity": 5, "deadline": 60}, {"quantity": 5, "deadline": 60}],
+    orders=[{"quantity": 5, "deadline": 70}, {"quantity": 5, "release": 20, "deadline": 50}],
     length=120,
+    grid="UD10",
 )
 
 INFEASIBLE = "echo 'Integer infeasible - objective value 0' > $2"
@@ -165,7 +165,7 @@ def test_cbc_whose_time_ends_in_preprocessing(cbc, cli, limit):
 
 
 def test_cbc_proves_infeasible_only_with_time_to_spare(cbc):
-    with pytest.raises(plantc.NoScheduleError, match="infeasible"):
+    with pytest.raises(plantc.NoScheduleError, match="the model is infeasible"):
         plantc.solve(NO_PLAN, "out", solver="cbc", time_limit=600)
     log = Path("out/solver.log").read_text()
     late = re.sub(r"(Wallclock seconds\): *)\S+", r"\g<1>540", log)

@@ -215,7 +215,7 @@ def test_a_plant_cannot_name_a_command(keys):
 
 
 def test_a_template_goes_through_no_shell():
-    with pytest.warns(plantc.PlantcWarning, match="wrote no solution"):
+    with pytest.warns(plantc.PlantcWarning, match="the file is empty"):
         plantc.solve(plant(), "out", command="true {model} ; touch x $(touch y)")
     assert not list(Path().rglob("[xy]"))
 

@@ -99,11 +99,11 @@ def writing_together(
             try:
                 draft.replace(final)
             except OSError as error:
-                cause = f"{final} cannot be replaced: {error.strerror}. {_IS_IT_OPEN}"
+                locked = f"{final} cannot be replaced: {error.strerror}. {_IS_IT_OPEN}"
                 if final.name not in may_be_open:
-                    raise InputError(cause) from None
+                    raise InputError(locked) from None
                 draft.replace(spare := _spare_name(final))
-                warn(f"{cause} It is out of date now. The new one is {spare}.")
+                warn(f"{locked} It is out of date now. The new one is {spare}.")
     except OSError as error:
         cause = "it is a file" if folder.is_file() else error.strerror
         raise InputError(f"{folder}: cannot write in this folder: {cause}.") from None

@@ -40,9 +40,7 @@ _PHRASES = {
     ),
 }
 
-_REFUSAL = re.compile(
-    r"unknown|unrecogni[sz]ed|invalid|no match for|has no (parameter|attribute)", re.IGNORECASE
-)
+_REFUSAL = re.compile(r"unknown|unrecogni[sz]ed|invalid|no match for", re.IGNORECASE)
 
 
 def read_log(log: Path) -> str:

@@ -7,6 +7,7 @@ packages' own writers leave the status out, or raise when there is no solution.
 import json
 import signal
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
@@ -24,7 +25,9 @@ class Answer(NamedTuple):
     bound: float = 0
 
 
-def _settings(r: SimpleNamespace, seconds: str, gap: str, threads: str) -> dict[str, Any]:
+def _configure(
+    set_: Callable[[str, Any], object], r: SimpleNamespace, seconds: str, gap: str, threads: str
+) -> None:
     def typed(text: str) -> Any:
         try:
             return json.loads(text.lower())
@@ -33,14 +36,18 @@ def _settings(r: SimpleNamespace, seconds: str, gap: str, threads: str) -> dict[
 
     given = {seconds: r.seconds, gap: r.gap, threads: r.threads}
     limits = {key: value for key, value in given.items() if value is not None}
-    return limits | {key: typed(value) for key, value in r.options.items()}
+    for key, value in (limits | {key: typed(text) for key, text in r.options.items()}).items():
+        try:
+            set_(key, value)
+        except Exception as error:
+            sys.exit(f"Invalid setting {key}={value}: {error}")
 
 
 def scip(package: Any, r: SimpleNamespace) -> Answer:
     model = package.Model()
     for file in filter(None, [r.model, r.start]):
         model.readProblem(file)
-    model.setParams(_settings(r, "limits/time", "limits/gap", "lp/threads"))
+    _configure(model.setParam, r, "limits/time", "limits/gap", "lp/threads")
     model.optimize()
     said = model.getStatus()
     status = said, said in ("optimal", "gaplimit"), said == "infeasible"
@@ -53,9 +60,13 @@ def scip(package: Any, r: SimpleNamespace) -> Answer:
 
 def gurobi(package: Any, r: SimpleNamespace) -> Answer:
     model = package.read(r.model)
-    for key, value in _settings(r, "TimeLimit", "MIPGap", "Threads").items():
-        model.getParamInfo(key) or sys.exit(f"Gurobi has no parameter {key}")
+
+    def set_(key: str, value: Any) -> None:
+        if not model.getParamInfo(key):
+            raise ValueError("Gurobi has no such parameter")
         model.setParam(key, value)
+
+    _configure(set_, r, "TimeLimit", "MIPGap", "Threads")
     if r.start:
         model.read(r.start)
     model.optimize()
@@ -68,11 +79,14 @@ def gurobi(package: Any, r: SimpleNamespace) -> Answer:
 
 def cplex(package: Any, r: SimpleNamespace) -> Answer:
     model = package.Cplex(r.model)
-    for key, value in _settings(r, "timelimit", "mip.tolerances.mipgap", "threads").items():
+
+    def set_(key: str, value: Any) -> None:
         parameter = model.parameters
         for part in key.split("."):
             parameter = getattr(parameter, part)
         parameter.set(value)
+
+    _configure(set_, r, "timelimit", "mip.tolerances.mipgap", "threads")
     if r.start:
         model.MIP_starts.read(r.start)
     model.solve()
@@ -88,8 +102,7 @@ def cplex(package: Any, r: SimpleNamespace) -> Answer:
 def xpress(package: Any, r: SimpleNamespace) -> Answer:
     model = package.problem()
     model.readProb(r.model)
-    for key, value in _settings(r, "timelimit", "miprelstop", "threads").items():
-        model.setControl(key.lower(), value)
+    _configure(lambda k, v: model.setControl(k.lower(), v), r, "timelimit", "miprelstop", "threads")
     if r.start:
         model.readSlxSol(r.start)
     said = model.optimize()[1].name
@@ -105,8 +118,7 @@ def xpress(package: Any, r: SimpleNamespace) -> Answer:
 def copt(package: Any, r: SimpleNamespace) -> Answer:
     model = package.Envr().createModel()
     model.read(r.model)
-    for key, value in _settings(r, "TimeLimit", "RelGap", "Threads").items():
-        model.setParam(key, value)
+    _configure(model.setParam, r, "TimeLimit", "RelGap", "Threads")
     if r.start:
         model.readMst(r.start)
     model.solve()
@@ -127,8 +139,7 @@ def main(package: str, request_as_json: str) -> None:
     try:
         answer = PACKAGES[package](import_module(package), request)
     except Exception as error:
-        options = f"\nIts options were {request.options}." if request.options else ""
-        sys.exit(f"{package}: {error}{options}")
+        sys.exit(f"{package}: {error}")
     if answer.values is None:
         text = f"# Status: {'infeasible' if answer.infeasible else 'none'} ({answer.said})\n"
     else:
