@@ -111,10 +111,14 @@ class _Facility:
         must_be_open = minutes if self.units[name].get("at_shift_end") == "finish" else [start]
         return minutes[-1] + 5 if all(self.is_open(name, t) for t in must_be_open) else None
 
-    def machines(self, name, t):
+    def downs(self, name):
         unit = self.units[name]
-        down = [d for d in unit.get("down", []) if d["from"] <= t < d["to"]]
-        return unit["machines"] - sum(d.get("machines", unit["machines"]) for d in down)
+        return [
+            (d["from"], d["to"], d.get("machines", unit["machines"])) for d in unit.get("down", [])
+        ]
+
+    def machines(self, name, t):
+        return self.units[name]["machines"] - sum(n for a, b, n in self.downs(name) if a <= t < b)
 
     def changeover(self, name, before, after):
         entries = self.units[name].get("changeovers", []) if before else []
@@ -144,11 +148,10 @@ class _Facility:
         return t
 
     def _soonest_end(self, place, t):
-        unit = self.units[place[0]]
-        closed = [d for d in unit.get("down", []) if d.get("machines", inf) >= unit["machines"]]
+        closed = [d for d in self.downs(place[0]) if d[2] >= self.units[place[0]]["machines"]]
         while True:
             end = self.end(place[0], t, self.length(place))
-            if end and not any(d["from"] < end and t < d["to"] for d in closed):
+            if end and not any(a < end and t < b for a, b, _ in closed):
                 return end
             t += 5
 
@@ -173,6 +176,7 @@ class _State(NamedTuple):
     machines: tuple  # (unit, machine, until, family) of each one's last run
     hands: tuple  # (crew, minute) for each person that is taken
     limits: tuple  # (order, step, by when one more item must have begun it)
+    in_use: tuple  # (unit, downtime, machine) for those that have had a run in it
 
 
 class _Search:
@@ -228,7 +232,7 @@ class _Search:
             machines.append((run["unit"], run.get("machine", 1), run["until"], family))
             left = sum(t < run["until"] for t in facility.at_work(place[0], 0, run["until"])) * 5
             hands += facility.hands(place, 0, left, max(0, facility.mode(place)["time"] - left))
-        return self.best(0, _State(tuple(items), tuple(machines), tuple(hands), ()))
+        return self.best(0, _State(tuple(items), tuple(machines), tuple(hands), (), ()))
 
     def best(self, chance, state):
         t = self.chances[chance][0] if chance < len(self.chances) else self.length + 1
@@ -255,7 +259,8 @@ class _Search:
         machines = (m for m in state.machines if m[2] > t or "changeovers" in units[m[0]])
         hands = (hand for hand in state.hands if hand[1] >= t)
         limits = ((i, k, by * (by >= t)) for i, k, by in state.limits if by <= self.length)
-        return _State(*(tuple(sorted(part)) for part in (items, machines, hands, limits)))
+        in_use = {use for use in state.in_use if use[1][1] > t and "changeovers" in units[use[0]]}
+        return _State(*(tuple(sorted(part)) for part in (items, machines, hands, limits, in_use)))
 
     def runs(self, state, t, name, machine):
         """Each that the machine can start: the state after it, and what it adds to f1 and f2."""
@@ -271,6 +276,10 @@ class _Search:
                     sum(m[0] == name and m[2] > now for m in others) >= facility.machines(name, now)
                     for now in range(t, end, 5)
                 ):
+                    continue
+                downs = [down for down in facility.downs(name) if down[0] < end and t < down[1]]
+                in_use = {*state.in_use, *((name, down, machine) for down in downs)}
+                if not all(self.leaves_enough(in_use, name, down, t) for down in downs):
                     continue
                 taken = list(facility.hands(place, t, length))
                 hands = [*state.hands, *taken]
@@ -288,7 +297,15 @@ class _Search:
                 fade = 1 - t / (2 * self.length) if self.throughput == "early" else 1
                 machines = [*others, (name, machine, end, mode["family"])]
                 spent = {"runs": 1, "changeover_time": gap}.get(self.makespan, 0)
-                yield _State(items, machines, hands, limits), earned * fade, spent
+                yield _State(items, machines, hands, limits, in_use), earned * fade, spent
+
+    def leaves_enough(self, in_use, name, down, t):
+        """The same machines are down throughout, but a run that is under way may go on."""
+        used = {machine for unit, during, machine in in_use if (unit, during) == (name, down)}
+        for run in self.plant.get("running", ()):
+            if run["unit"] == name and run["until"] > max(t, down[0]):
+                used.add(run.get("machine", 1))
+        return len(used) <= self.facility.units[name]["machines"] - down[2]
 
     def loads(self, items, place, t):
         def is_over(order):

@@ -51,11 +51,20 @@ class Modelled:
 
 
 def seated(plant, plan):
-    """With each run that has no machine on the first that is free."""
-    units = list(plant.units)
+    """With each run that has no machine on the first that is free. A downtime takes some too."""
+    units, runs = list(plant.units), []
     until = {(units.index(run.unit), run.machine): run.until * MINUTE for run in plant.running}
-    runs = []
+    downs = sorted(
+        (down.begin * MINUTE, down.end * MINUTE, number, unit.machines)
+        for number, unit in enumerate(plant.units.values())
+        for down in unit.down or ()
+        for _ in range(down.machines or unit.machines)
+    )
     for run in plan:
+        while downs and downs[0][0] <= run.start:
+            _, end, unit, machines = downs.pop(0)
+            first = min(((unit, m + 1) for m in range(machines)), key=lambda m: until.get(m, 0))
+            until[first] = max(until.get(first, 0), end)
         free = (m for m in range(1, len(plan) + 9) if until.get((run.unit, m), 0) <= run.start)
         runs.append(run._replace(machine=run.machine or next(free)))
         until[run.unit, runs[-1].machine] = run.end

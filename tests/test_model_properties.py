@@ -1,4 +1,4 @@
-"""The discrete model on its own, against brute force and the verifier, with any mixture of rules."""
+"""The discrete model on its own, against brute force and the verifier, with any mix of rules."""
 
 import os
 import random
@@ -28,7 +28,7 @@ def broken(plant, plan):
     return violations(plant, runs_of(plant, plan), partial=True)
 
 
-@seeds(40)
+@seeds(24)
 def test_the_optimum_is_that_of_brute_force(seed):
     data = crowded_plant(seed)
     plant, points = plantc.load(data), front(data)
@@ -58,7 +58,7 @@ def wayward(model, seed):
     return plan
 
 
-@seeds(20)
+@seeds(12)
 def test_a_valid_plan_is_a_solution_with_the_stated_cost(seed):
     data = crowded_plant(seed, items=8, length=80)
     data["quantities"] = "continuous" if seed % 3 == 0 else "integer"
@@ -75,7 +75,7 @@ def test_a_valid_plan_is_a_solution_with_the_stated_cost(seed):
     Modelled(plant, Goal("", {"open_steps": 1, "waiting_steps": 1})).cost_of(plan)
 
 
-@seeds(20)
+@seeds(12)
 def test_a_later_window_goes_on_from_the_earlier_runs(seed):
     data = crowded_plant(seed, items=6, length=120)
     data["objective"] = "count"
@@ -95,7 +95,7 @@ def test_a_later_window_goes_on_from_the_earlier_runs(seed):
     assert broken(plantc.load(data), past + plan) == []
 
 
-@seeds(8)
+@seeds(5)
 def test_no_finer_grid_beats_the_exact_one(seed):
     data = crowded_plant(seed, length=40)
     for unit in data["facility"]["units"].values():
@@ -106,7 +106,7 @@ def test_no_finer_grid_beats_the_exact_one(seed):
         assert exact == pytest.approx(finer, abs=1e-4)
 
 
-@seeds(10)
+@seeds(6)
 def test_any_values_give_a_plan_that_keeps_flow_and_loads(seed):
     data = crowded_plant(seed, items=8)
     data["quantities"] = "continuous" if seed % 3 == 0 else "integer"

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from plantc.core.plan import UNSEATED, Plan, Run
+from plantc.core.plan import Plan, Run
 from plantc.model.exact_instants import exact_instants
 from plantc.model.index import Index, Values
 from plantc.model.packing import Load, Packer, total
+from plantc.model.seating import with_machines
 from plantc.model.stages import Work
 from plantc.model.stock import Queue, Stock
 from plantc.plant.amounts import DUST, printing_error
@@ -74,13 +75,19 @@ class Decoder:
             ):
                 limits[tuple(key)] = Limits(least, most)
 
+        on = defaultdict(list)
+        for *key, machine, value in index.used(index.family("on"), values, *slot, "lane"):
+            on[tuple(key)] += [machine] * (value > 0.5)
+
         made: list[Run] = []
         for key, count in sorted(machines.items()):
             least = max(work.modes.min_load[key[1]], self._floor[key[1]])
             usual = Limits(float(least), float(work.modes.capacity[key[1]]))
             lanes = list(seats[key].values())[:count]
-            made += self._start(key, count, limits.get(key, usual), wanted[key], lanes)
-        return Plan.of(self._seated(made))
+            started = self._start(key, count, limits.get(key, usual), wanted[key], lanes)
+            made += [run._replace(machine=n) for run, n in zip(started, on[key], strict=False)]
+            made += started[len(on[key]) :]
+        return Plan.of(with_machines(work, index, values, made))
 
     def _start(
         self,
@@ -138,39 +145,6 @@ class Decoder:
                     there[queue], room = there[queue] - size, room - size
                     held.append(queue)
         return [lane for lane in kept if lane]
-
-    def _seated(self, runs: list[Run]) -> list[Run]:
-        """With the machines that the `change` columns give them."""
-        work, index = self._work, self._index
-        changes = defaultdict(list)
-        for unit, *change, count in index.used(
-            index.family("change"), self._values, "unit", "tick", "before", "after"
-        ):
-            changes[unit] += [change] * min(round(count), len(runs))
-        for unit, made in changes.items():
-            family, gaps = (
-                changeovers.families(work.plant, unit)[1],
-                changeovers.gaps(work.plant, unit),
-            )
-            waiting = defaultdict(list)
-            for i, run in reversed(list(enumerate(runs))):
-                if run.unit == unit:
-                    waiting[run.start, int(family[run.mode])].append(i)
-            state = changeovers.set_ups(work.plant, work.window, unit)
-            for machine in range(min(work.instance.machines[unit], len(state) + len(made))):
-                state.setdefault(machine + 1, (-1, work.window.start))
-            # In the order in which they must begin, as any machine that is free by then will do.
-            for begins, tick, before, after in sorted(
-                (t - gaps[a, b], t, a, b) for t, a, b in made
-            ):
-                free = (m for m, (was, until) in state.items() if was == before and until <= begins)
-                if waiting[tick, after] and (machine := min(free, default=UNSEATED)):
-                    i = waiting[tick, after].pop()
-                    runs[i], state[machine] = (
-                        runs[i]._replace(machine=machine),
-                        (after, runs[i].end),
-                    )
-        return runs
 
 
 def _with_minimum(

@@ -9,9 +9,11 @@ from plantc.core.window import machines_for
 from plantc.model.estimates import Estimates
 from plantc.model.index import Index, Values
 from plantc.model.objectives import last_family, open_family
+from plantc.model.seating import changes_of
 from plantc.model.stages import Work
 from plantc.plant.amounts import DUST, LEAST
-from plantc.rules import changeovers
+from plantc.plant.work import NEVER
+from plantc.rules import changeovers, downtime
 from plantc.rules.modelling import first_from
 
 _RUN_SLOT = ["mode", "tick", "band"]
@@ -29,6 +31,7 @@ def encoded(work: Work, index: Index, plan: Plan) -> Values:
         ("ended", encoder.completions),
         ("seat", encoder.seats),
         ("set_up", encoder.changes),
+        ("on", encoder.machines),
     ]:
         if family in index:
             add()
@@ -138,33 +141,33 @@ class _Encoder:
         self._put("surplus", lanes.with_columns(surplus), "lane", *_RUN_SLOT)
 
     def changes(self) -> None:
-        work, runs, made = self._work, self._plan.runs, []
-        nodes = self._index.of("set_up", "unit", "before", "tick")
-        for (unit,), own in nodes.group_by("unit"):
-            family, gaps = (
-                changeovers.families(work.plant, unit)[1],
-                changeovers.gaps(work.plant, unit),
-            )
-            state = changeovers.set_ups(work.plant, work.window, unit)
-            flows = [(was, until, 1) for was, until in state.values()]
-            flows.append((-1, work.window.start, work.instance.machines[unit] - len(state)))
-            for _, machine, mode, start, end in runs[runs["unit"] == unit].tolist():
-                before, after = state.get(machine, (-1, 0))[0], int(family[mode])
-                state[machine] = after, end
-                made.append((unit, before, after, start, 1.0))
-                flows += [(before, start - gaps[before, after], -1), (after, end, 1)]
-            # A change leaves from the last entry before it, so it counts until the next one.
-            _, before_at, tick, column = own.to_numpy().T
-            is_last = np.append(np.diff(before_at) != 0, True)
-            until = np.where(is_last, np.maximum(tick, work.window.end), np.roll(tick, -1) - 1)
+        work, made = self._work, []
+        nodes = self._index.of("set_up", "unit", "lane", "before", "tick")
+        for (unit, fleet), own in nodes.group_by("unit", "lane"):
+            flows = changeovers.fleets(work.plant, work.window, unit)[fleet]
+            for before, after, start, end, gap in changes_of(work, self._plan, unit, fleet):
+                made.append((unit, fleet, before, after, start, 1.0))
+                flows += [(before, start - gap, -1), (after, end, 1)]
+            family, tick, column = own.select(pl.col("before") + 1, "tick", "column").to_numpy().T
             was, when, count = np.array(flows).T
             come, go = ((was + 1, when, count * kept * 1.0) for kept in (count > 0, count < 0))
-            self.values[column] = _so_far(before_at + 1, tick, come) + _so_far(
-                before_at + 1, until, go
-            )
-        schema = dict.fromkeys(["unit", "before", "after", "tick"], pl.Int64)
+            # A change leaves from the last entry before it, so it counts until the next one.
+            until = np.where(np.diff(family, append=-1) != 0, NEVER, np.roll(tick, -1) - 1)
+            self.values[column] = _so_far(family, tick, come) + _so_far(family, until, go)
+        schema = dict.fromkeys(["unit", "lane", "before", "after", "tick"], pl.Int64)
         table = pl.DataFrame(made, pl.Schema({**schema, "value": pl.Float64}), orient="row")
         self._put("change", table, *schema)
+
+    def machines(self) -> None:
+        work, runs = self._work, self._plan.runs
+        seated = self._runs.with_columns(lane=runs["machine"].copy(), value=1.0)
+        self._put("on", seated, "lane", *_RUN_SLOT)
+        for (unit,), own in self._index.of("in_use", "unit", "lane", "before").group_by("unit"):
+            quotas = downtime.quotas(work.plant, work.window, unit)
+            for _, machine, number, column in own.rows():
+                its = runs[(runs["unit"] == unit) & (runs["machine"] == machine)]
+                touches = (its["start"] < quotas[number].end) & (its["end"] > quotas[number].begin)
+                self.values[column] = touches.any()
 
     def _with_bands(self, runs: pl.DataFrame) -> pl.DataFrame:
         """And each run's `least` and `most`."""

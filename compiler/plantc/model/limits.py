@@ -18,6 +18,7 @@ from plantc.plant.durations import TICKS_PER_MINUTE, format_duration
 from plantc.plant.objective import BY_FINISH
 from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER
+from plantc.rules.downtime import quotas
 
 # A long run on a fine grid fills many rows with few columns, so non-zeros need a limit too.
 _NONZEROS_A_COLUMN = 4
@@ -114,6 +115,8 @@ def _sizes_by_unit(layout: Layout) -> tuple[Floats, Floats]:
         for unit in work.plant.units.values()
     ]
     changes = layout.unit_slots.lengths * np.multiply(families, np.add(families, 2.0))
+    for unit in np.flatnonzero(changes).tolist():
+        changes[unit] *= work.machines[unit] if quotas(work.plant, work.window, unit) else 1
     columns = starts + waits + changes + by_unit(each, points * bands)
     return columns, 3 * starts + 2 * (waits + changes) + by_unit(each, (points + holding) * bands)
 

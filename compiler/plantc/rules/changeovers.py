@@ -18,11 +18,13 @@ from plantc.plant.durations import TICKS_PER_MINUTE, ticks
 from plantc.plant.paths import unit_path
 from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER, running_mode
+from plantc.rules.downtime import quotas, rows_by_machine
 from plantc.rules.modelling import (
     Model,
     Rows,
     Terms,
     distinct,
+    lane_names,
     last_until,
     rise,
 )
@@ -123,7 +125,7 @@ def delay(floor: Floor, slot: Slot) -> int:
 
 # With continuous quantities: enough that a solver's tolerances cannot take it for nothing.
 _LEAST_LOAD = 100 * LEAST
-_LONGEST_NAME = 18  # two of them, a unit and a time must fit in a column's name
+_LONGEST_NAME = 14  # two of them, a unit and a time must fit in a column's name
 
 
 def families(plant: Plant, unit: int) -> tuple[list[str], Ints]:
@@ -156,60 +158,97 @@ def set_ups(plant: Plant, window: Window, unit: int) -> dict[int, tuple[int, int
     return {run.machine: (int(family[run.mode]), run.until) for run in earlier}
 
 
+def fleets(plant: Plant, window: Window, unit: int) -> dict[int, list[tuple[int, int, int]]]:
+    """A unit's machines flow as one fleet, number 0, or each on its own if some of them go down.
+
+    For each fleet: how its machines begin, as a family, a time, and how many do so.
+    """
+    machines, earlier = Instance.of(plant).machines[unit], set_ups(plant, window, unit)
+    if quotas(plant, window, unit):
+        return {n: [(*earlier.get(n, (-1, window.start)), 1)] for n in range(1, machines + 1)}
+    unknown = [(-1, window.start, machines - len(earlier))] * (machines > len(earlier))
+    return {0: [*((*state, 1) for state in earlier.values()), *unknown]}
+
+
 def rows(m: Model) -> Iterator[Rows]:
+    """runs = the sum of on(machine), where machines flow one by one"""
+    runs, has_runs = m.run_slots, set(np.unique(m.run_slots.unit).tolist())
+    units = [i for i, unit in enumerate(m.plant.units.values()) if unit.changeovers]
+    flows = [
+        (unit, fleet, outset)
+        for unit in units
+        if unit in has_runs
+        for fleet, outset in fleets(m.plant, m.window, unit).items()
+    ]
+    if not flows:
+        return
+    slots = [np.flatnonzero(runs.unit == unit) for unit, _, _ in flows]
+    run, lengths = np.concatenate(slots), [len(own) for own in slots]
+    machine, begun = np.repeat([fleet for _, fleet, _ in flows], lengths), m.runs[run]
+    if (named := machine > 0).any():
+        words = lane_names(machine.max()), machine[named] - 1
+        each_on = m.dimension("run_slot", run[named], words, lane=machine[named])
+        begun[named] = on = m.columns("on", each_on, 1, whole=True)
+        slot, row = np.unique(run[named], return_inverse=True)
+        terms = [Terms(on, row), Terms(m.runs[slot], None, -1)]
+        yield Rows("on_machines", m.dimension("run_slot", slot), terms, "=")
+        yield from rows_by_machine(m, runs.unit[run[named]], machine[named], run[named], on)
+    yield from _flow_rows(m, flows, slots, begun)
+
+
+def _flow_rows(
+    m: Model,
+    flows: list[tuple[int, int, list[tuple[int, int, int]]]],
+    slots: list[Ints],
+    begun: Ints,
+) -> Iterator[Rows]:
     """the changes into a family at a point = its runs there
     set_up(family, t) = the one before + its runs that end at t - the changes that leave from t
 
     A change leads into a run, and leaves from the last end that gives it time. Keeping the family
     is a change too. This flow of machines splits into one path for each.
     """
-    runs, has_runs = m.run_slots, set(np.unique(m.run_slots.unit).tolist())
-    units = [i for i, unit in enumerate(m.plant.units.values()) if unit.changeovers]
-    if not (units := [unit for unit in units if unit in has_runs]):
-        return
-    # Families are numbered through all units here. Each unit's first stands for an unknown one.
-    names: list[str] = []
-    owner, known, changes = [], [], []
-    family = np.full(len(runs.tick), -1)
-    for unit in units:
+    # Families are numbered through all fleets here. Each one's first stands for an unknown family.
+    runs, names = m.run_slots, list[str]()
+    owner, known, changes, of_slots = [], [], [], []
+    for (unit, fleet, outset), own in zip(flows, slots, strict=True):
         (own_names, of_mode), first = families(m.plant, unit), len(names) + 1
-        names += ["0", *(_short(name, i) for i, name in enumerate(own_names, 1))]
-        owner += [(unit, i) for i in range(-1, len(own_names))]
-        own = runs.unit == unit
-        family[own] = first + of_mode[runs.mode[own]]
-        earlier = set_ups(m.plant, m.window, unit).values()
-        known += [(first + number, until, 1) for number, until in earlier]
-        known.append((first - 1, m.window.start, m.instance.machines[unit] - len(earlier)))
-        (into, tick), _ = distinct(family[own], runs.tick[own])
+        short = ["0", *(_short(name, i) for i, name in enumerate(own_names, 1))]
+        names += [f"m{fleet}-{name}" if fleet else name for name in short]
+        owner += [(unit, fleet, i) for i in range(-1, len(own_names))]
+        known += [(first + number, until, count) for number, until, count in outset]
+        of_slots.append(first + of_mode[runs.mode[own]])
+        (into, tick), _ = distinct(of_slots[-1], runs.tick[own])
         which, source = spanned(np.full_like(into, -1), np.full_like(into, len(own_names)))
         gap = gaps(m.plant, unit)[source, into[which] - first]
         changes.append(np.stack([first + source, into[which], tick[which], gap]))
-    unit_of, number = np.array(owner).T
-    was, since, machines = np.array([line for line in known if line[2]]).T
+    (unit_of, lane, number), (was, since, machines) = np.array(owner).T, np.array(known).T
+    run, family = np.concatenate(slots), np.concatenate(of_slots)
 
     # A set-up has an entry for each time at which machines can come free in that family.
-    run = np.flatnonzero(family >= 0)
-    ending = run[runs.end[run] <= m.window.end]
-    (node, freed), at = distinct(np.append(was, family[ending]), np.append(since, runs.end[ending]))
+    ends = runs.end[run] <= m.window.end
+    (node, freed), at = distinct(
+        np.append(was, family[ends]), np.append(since, runs.end[run[ends]])
+    )
     source, into, tick, gap = np.hstack(changes)
     leaves = last_until(node, freed, source, tick - gap)
     source, into, tick, gap, leaves = (a[leaves >= 0] for a in (source, into, tick, gap, leaves))
 
-    most = np.array(m.instance.machines)[unit_of]
-    words = (names, source), (names, into)
-    numbers = {"before": number[source], "after": number[into]}
-    each_change = m.dimension("unit", unit_of[into], *words, tick=tick, **numbers)
+    most, words = np.array(m.instance.machines)[unit_of], ((names, source), (names, into))
+    index = {"lane": lane[into], "before": number[source], "after": number[into]}
+    each_change = m.dimension("unit", unit_of[into], *words, tick=tick, **index)
     change = m.columns("change", each_change, most[into], whole=True)
-    each_node = m.dimension("unit", unit_of[node], (names, node), tick=freed, before=number[node])
+    index = {"lane": lane[node], "before": number[node]}
+    each_node = m.dimension("unit", unit_of[node], (names, node), tick=freed, **index)
     set_up = m.columns("set_up", each_node, most[node])
     if len(change):
         m.count("changeover_time", change, gap / TICKS_PER_MINUTE)
 
-    (begun, when), row = distinct(np.append(into, family[run]), np.append(tick, runs.tick[run]))
-    terms = [Terms(change, row[: len(into)]), Terms(m.runs[run], row[len(into) :], -1)]
-    each_entry = m.dimension("unit", unit_of[begun], (names, begun), tick=when)
+    (entered, when), row = distinct(np.append(into, family), np.append(tick, runs.tick[run]))
+    terms = [Terms(change, row[: len(into)]), Terms(begun, row[len(into) :], -1)]
+    each_entry = m.dimension("unit", unit_of[entered], (names, entered), tick=when)
     yield Rows("changeover", each_entry, terms, "=")
-    terms = [*rise(set_up, node), Terms(change, leaves), Terms(m.runs[ending], at[len(was) :], -1)]
+    terms = [*rise(set_up, node), Terms(change, leaves), Terms(begun[ends], at[len(was) :], -1)]
     given = np.bincount(at[: len(was)], machines, len(node)).astype(float)
     yield Rows("machines", each_node, terms, "=", given)
 

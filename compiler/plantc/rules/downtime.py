@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from plantc.core.arrays import spanned
+from plantc.core.arrays import Ints, spanned
 from plantc.core.floor import Floor, Slot
 from plantc.core.records import Tables, dtype_of, inlined, kernel, record, table
 from plantc.core.window import Window
 from plantc.plant.calendar import downtimes
 from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.durations import ticks
+from plantc.plant.facility import Unit
 from plantc.plant.paths import unit_path
 from plantc.plant.schema import Plant
-from plantc.rules.modelling import Model, Rows, Terms
+from plantc.rules.modelling import Model, Rows, Terms, distinct, lane_names
 
 
 def used(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
@@ -84,16 +86,20 @@ class Outage:
 TABLES = {"unit_outages": list[Outages], "outages": list[Outage]}
 
 
+def outages_of(unit: Unit, window: Window) -> list[tuple[int, int, int]]:
+    """Each downtime and each part where some overlap: from, to, and the machines that it leaves."""
+    downs = [down for down in downtimes(unit) if down.end > window.start]
+    edges = sorted({edge for down in downs for edge in down[:2]})
+    parts = [
+        (a, b, sum(d.machines for d in downs if d.begin <= a < d.end)) for a, b in pairwise(edges)
+    ]
+    return sorted({(a, b, unit.machines - down) for a, b, down in [*downs, *parts] if down})
+
+
 def fill(tables: Tables, plant: Plant, window: Window) -> NDArray[np.bool_]:
     by_unit, rows = table(Outages, len(plant.units)), list[tuple[int, ...]]()
     for number, unit in enumerate(plant.units.values()):
-        downs = [down for down in downtimes(unit) if down.end > window.start]
-        edges = sorted({edge for down in downs for edge in down[:2]})
-        parts = [
-            (a, b, sum(d.machines for d in downs if d.begin <= a < d.end))
-            for a, b in pairwise(edges)
-        ]
-        own = sorted({(a, b, unit.machines - down) for a, b, down in [*downs, *parts] if down})
+        own = outages_of(unit, window)
         reaches = accumulate((end for _, end, _ in own), max)
         by_unit[number] = len(rows), len(own)
         rows += [(a, b, reach, left, 0) for (a, b, left), reach in zip(own, reaches, strict=True)]
@@ -176,3 +182,52 @@ def rows(m: Model) -> Iterator[Rows]:
         where, tick = np.array(outages).T
         each_outage = m.dimension("unit", where, tick=tick)
         yield Rows("down", each_outage, terms, "<=", m.free_machines(where, tick))
+
+
+class Quota(NamedTuple):
+    """Only so many machines, beside those `taken`, may have runs that touch this time."""
+
+    begin: int
+    end: int
+    machines: int
+    taken: set[int]
+
+
+def quotas(plant: Plant, window: Window, unit: int) -> list[Quota]:
+    """For the downtimes that leave some of a unit's machines."""
+    earlier, found = [run for run in window.busy if run.unit == unit], []
+    for begin, end, left in outages_of(list(plant.units.values())[unit], window):
+        on = [run for run in earlier if run.until > begin and run.since < end]
+        # A run that was under way at minute 0 goes on, and its machine may go down after it.
+        for until in sorted({end, *(min(end, run.until) for run in on if run.is_given)}):
+            taken = {run.machine for run in on if not run.is_given or run.until >= until}
+            if left > 0:
+                found.append(Quota(begin, until, max(0, left - len(taken)), taken))
+    return found
+
+
+def rows_by_machine(m: Model, unit: Ints, machine: Ints, run: Ints, on: Ints) -> Iterator[Rows]:
+    """on(a run that touches a downtime, machine) <= in_use(downtime, machine)
+    the machines that are in use <= those that the downtime leaves
+
+    The same machines are down throughout. Counting them is enough, unless each has its set-up.
+    """
+    start, end = m.run_slots.tick[run], m.run_slots.end[run]
+    limits, pairs = list[tuple[int, int, int]](), []
+    for each in np.unique(unit).tolist():
+        for number, quota in enumerate(quotas(m.plant, m.window, each)):
+            touches = (unit == each) & (start < quota.end) & (end > quota.begin)
+            which = np.flatnonzero(touches & ~np.isin(machine, list(quota.taken)))
+            pairs.append(np.stack([which, np.full_like(which, len(limits))]))
+            limits.append((each, number, quota.machines))
+    (which, limit), (owner, place, most) = np.hstack(pairs), np.array(limits).T
+    (used_in, user), row = distinct(limit, machine[which])
+    downs, names = [f"d{n + 1}" for n in range(place.max() + 1)], lane_names(machine.max())
+    words = (downs, place[used_in]), (names, user - 1)
+    each_use = m.dimension("unit", owner[used_in], *words, lane=user, before=place[used_in])
+    in_use = m.columns("in_use", each_use, 1)
+    words = (downs, place[limit]), (names, machine[which] - 1)
+    terms = [Terms(on[which]), Terms(in_use[row], None, -1)]
+    yield Rows("uses", m.dimension("run_slot", run[which], *words), terms, "<=")
+    each_limit = m.dimension("unit", owner, (downs, place))
+    yield Rows("left_up", each_limit, [Terms(in_use, used_in)], "<=", most.astype(float))

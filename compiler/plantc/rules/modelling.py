@@ -142,6 +142,10 @@ class Model(Protocol):
         """Add to an objective that only the rule can count."""
 
 
+def lane_names(count: int) -> list[str]:
+    return [f"m{number + 1}" for number in range(count)]
+
+
 def previous(owner: Ints) -> Ints:
     """For each entry, the one before it if that has the same owner, or else -1."""
     return np.where(np.diff(owner, prepend=-1) == 0, np.arange(len(owner)) - 1, -1)

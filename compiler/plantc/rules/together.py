@@ -17,7 +17,7 @@ from plantc.plant.paths import first_order_with
 from plantc.plant.recipes import Step
 from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER, supplies
-from plantc.rules.modelling import Model, Rows, Terms
+from plantc.rules.modelling import Model, Rows, Terms, lane_names
 
 
 def used(plant: Plant) -> Iterator[tuple[KeyPath, str]]:
@@ -94,7 +94,7 @@ def rows(m: Model) -> Iterator[Rows]:
     lanes = np.minimum(machines, seatable).astype(np.int64)
 
     which, lane = spanned(np.zeros_like(run), lanes[run] * (each_holds > 0))
-    names = [f"m{number + 1}" for number in range(lanes.max())]
+    names = lane_names(lanes.max())
     each_seat = m.dimension("start", start[which], (names, lane), lane=lane)
     seat = m.columns("seat", each_seat, each_holds[which], whole=True)
     terms = [Terms(m.start[start]), Terms(seat, which, -size[which])]

@@ -10,10 +10,10 @@ from plantc.core.arrays import Floats, Ints, spanned
 from plantc.model.discrete.layout import Layout
 from plantc.model.estimates import Estimates
 from plantc.model.loads import LoadRanges
-from plantc.plant.calendar import downtimes
 from plantc.plant.objective import BY_FINISH
 from plantc.plant.work import NEVER
 from plantc.rules import changeovers, crews
+from plantc.rules.downtime import outages_of
 from plantc.rules.modelling import RunSlots, previous
 
 
@@ -78,7 +78,7 @@ def _times_that_matter(layout: Layout, mode: int, stage: Ints, last: int) -> Int
     asked |= {*zip(grid[onward + 1].tolist(), stages.wait_after[onward].tolist(), strict=True)}
     times = [
         work.hours.edges(unit, window.start, last),
-        np.array([down.begin for down in downtimes(plant.units[unit_name])], dtype=np.int64),
+        np.array([part[0] for part in outages_of(plant.units[unit_name], window)], dtype=np.int64),
         _last_ends_in_time(layout, stage, last),
     ]
     for later in np.flatnonzero(np.isin(steps.since, stages.number[stage])).tolist():
