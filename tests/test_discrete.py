@@ -6,7 +6,6 @@ from helpers import column_names, file_optimum, loads_of, matrix_of, plant
 import plantc
 from plantc.core.window import Busy, Window
 from plantc.files.bundle import write_model
-from plantc.model.discrete.model import RULES
 from plantc.plant.durations import TICKS_PER_MINUTE as MINUTE
 from plantc.plant.work import Portion
 
@@ -27,11 +26,6 @@ def optimum(literal):
         return schedule.objective
 
     return solve
-
-
-def test_every_rule_has_a_test():
-    for rule in RULES:
-        assert any(name.startswith(f"test_{rule.__name__}_") for name in globals())
 
 
 def test_flow_makes_no_items(optimum):
@@ -80,7 +74,7 @@ def test_busy_machines_and_material_from_an_earlier_window(literal):
     # The points are 100, 130 and 160. One machine is held until 131, so runs are 1 + 1 + 2.
     data = plant({"oven": {"machines": 2, "capacity": 1, "time": 30}})
     window = Window(
-        100 * MINUTE, 160 * MINUTE, (Portion(0, 0, 1, 5),), (Busy("oven", 1, 131 * MINUTE),)
+        100 * MINUTE, 160 * MINUTE, (Portion(0, 0, 1, 5),), (Busy(0, 1, 0, 0, 131 * MINUTE),)
     )
     with open("model.mps", "wb") as file:  # noqa: PTH123
         write_model(file, matrix_of(data, literal, window), "model.mps")

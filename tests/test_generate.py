@@ -113,8 +113,8 @@ TABLE_3_16 = {
 def literal_columns(plant):
     """Counted without building: `start` and `wait` at each stage's points, `runs` at a mode's."""
     window = make_window(plant)
-    work = make_work(plant, window, best_in("throughput"), True)
-    layout = make_layout(work, even_grids(plant, window))
+    work = make_work(plant, window, best_in("position"), True)
+    layout = make_layout(work, even_grids(work))
     return 2 * len(layout.stage_slots) + len(layout.mode_slots)
 
 

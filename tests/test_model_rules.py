@@ -138,6 +138,20 @@ def test_a_running_limit_is_kept_or_else_no_worse_than_in_the_plan(by, planned, 
     assert [p.tick for p in model.solve()[1].portions() if p.order == 0] == [starts * MINUTE]
 
 
+def test_an_overdue_item_goes_before_one_with_a_new_limit():
+    # The press has runs at 30 and 60. The overdue item takes the first. So the other is baked at
+    # 30, since the limit of one baked at 0 would run out at 40.
+    units = {"oven": {"capacity": 1, "time": 30}}
+    units["press"] = {"capacity": 1, "time": 30, "down": [{"from": 0, "to": 30}]}
+    recipes = {"r": ["oven", {"unit": "press", "max_wait": 10}]}
+    orders = [
+        {"quantity": 2, "waiting": {2: 1}, "start_by": [{"step": 2, "quantity": 1, "by": -5}]}
+    ]
+    data = plant(units, recipes, orders, objective="early")
+    around = Plan.of([Run(1, 1, 1, 60 * MINUTE, 90 * MINUTE, [(0, 2, 1)])])
+    assert optimum(data, around=around) == 0.75 + 0.5 * 0.75 + 0.5
+
+
 def test_like_orders_still_pool():
     recipes = {"r": [{"any": ["oven", "press"]}, {"unit": "oven", "min_wait": 5, "max_wait": 30}]}
     units = oven(time_per_item=1) | {"press": {"capacity": 4, "time": 20}}

@@ -1,8 +1,8 @@
 """A sparse linopy model whose columns and rows have names, and the way from it to a `Matrix`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Literal
+from typing import Literal, cast
 
 import linopy
 import numpy as np
@@ -14,12 +14,15 @@ from numpy.typing import ArrayLike
 from plantc.core.arrays import Ints
 from plantc.errors import NoScheduleError
 from plantc.files.matrix import Families, Matrix, join_families
+from plantc.rules import modelling
 from plantc.rules.modelling import Terms
 
 Expression = linopy.LinearExpression
 Amounts = xr.DataArray | float
 # Left side, sense, right side. Where the right side is infinite there is no row.
 Rows = tuple[Expression, Literal["=", "<=", ">="], Amounts]
+
+_MOST_TERMS_A_BATCH = 200_000
 
 
 def along(slots: pd.Index, values: ArrayLike) -> xr.DataArray:
@@ -83,22 +86,53 @@ class Model:
         )
 
     def add_rows(self, family: str, rows: Rows) -> None:
+        laid = list(map(str, rows[0].coord_dims))
+        order = [name for name in self._frames if name in laid]
+        self._add({family: self._describe(family, order, laid)}, rows)
+
+    def add_sums(self, families: Iterable[modelling.Rows]) -> None:
+        """Small families go to linopy together, as each call costs more than their rows do."""
+        batches: dict[str, list[modelling.Rows]] = {}
+        for rows in families:
+            if len(rows.dimension):
+                (batch := batches.setdefault(rows.sense, [])).append(rows)
+                if sum(len(t.columns) for each in batch for t in each.terms) > _MOST_TERMS_A_BATCH:
+                    self._add_batch(batches.pop(rows.sense))
+        for batch in batches.values():
+            self._add_batch(batch)
+
+    def _add_batch(self, batch: list[modelling.Rows]) -> None:
+        """Families of one sense, one after another."""
+        described, terms, size = {}, list[Terms](), 0
+        for rows in batch:
+            name = str(cast("pd.Index", rows.dimension).name)
+            described[rows.family] = self._describe(rows.family, [name])
+            for columns, into, factor in rows.terms:
+                at = np.arange(len(columns)) if into is None else into
+                terms.append(
+                    Terms(columns, np.where(at < 0, -1, at + size) if size else at, factor)
+                )
+            size += len(rows.dimension)
+        slots = pd.RangeIndex(size, name="row")
+        right = np.concatenate([np.broadcast_to(r.right, len(r.dimension)) for r in batch])
+        self._add(described, (self.total(terms, slots), batch[0].sense, along(slots, right)))
+
+    def _add(self, described: Families, rows: Rows) -> None:
         """Add the rows that say something. linopy would drop a row without columns unchecked."""
         left, sense, right = rows
         has_columns = left.has_terms
         right = xr.zeros_like(has_columns, dtype=float) + right
-        order = [name for name in self._frames if name in has_columns.dims]
-        described = self._describe(family, order, list(map(str, has_columns.dims)))
         room = right - left.const.fillna(0)
         holds_at_zero = {"=": room == 0, "<=": room >= 0, ">=": room <= 0}[sense]
         if (broken := (~has_columns & ~holds_at_zero).to_numpy()).any():
-            name = described["name"][int(broken.argmax())]
+            name = pl.concat([frame["name"] for frame in described.values()])[int(broken.argmax())]
             raise NoScheduleError(
                 f"No schedule exists: nothing that can start in time meets {name}."
             )
         kept = has_columns & ~(holds_at_zero & np.isinf(right))
         if kept.any():
-            self._rows[family] = described.select("name", pl.col("^unit$"))
+            for family, frame in described.items():
+                self._rows[family] = frame.select("name", pl.col("^unit$"))
             self.linopy.add_constraints(left, sense, right.where(kept, 0), name=family, mask=kept)
 
     def total(self, terms: list[Terms], slots: pd.Index) -> Expression:
@@ -110,7 +144,8 @@ class Model:
         columns, rows, factor = map(np.concatenate, zip(*parts, strict=True))
         if not (kept := (rows >= 0) & (factor != 0)).any():
             return Expression(along(slots, np.zeros(len(slots))), self.linopy)
-        return summed(self.listed(columns[kept], factor[kept]), rows[kept], slots)
+        columns, rows, factor = columns[kept], rows[kept], factor[kept]
+        return summed(self.listed(columns, factor), rows, slots)
 
     def listed(self, columns: Ints, factor: ArrayLike) -> Expression:
         """Each of the columns with these numbers, times its factor."""

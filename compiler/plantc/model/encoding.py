@@ -117,6 +117,13 @@ class _Encoder:
         # A limit counts at the last point before it runs out.
         until = np.where(tick == work.window.end, tick, np.roll(tick, -1) - 1)
         self.values[column] = _so_far(stage, until, *changes)
+        if "caught_up" in self._index:
+            by, order, step, quantity = map(np.array, zip(*work.window.clocks, strict=True))
+            first = stages.first[order]
+            overdue = first[first >= 0] + step[first >= 0] - 1, by[first >= 0], quantity[first >= 0]
+            is_clear = self.values[column] >= _so_far(stage, until, overdue) - 10 * DUST
+            late, at, when = self._stage_slots("caught_up")
+            self.values[late] = is_clear[first_from(stage, tick, at, when)]
 
     def completions(self) -> None:
         stages, is_last = self._work.stages, self._work.stages.is_last[self._stage]

@@ -9,6 +9,7 @@ from plantc.core.goal import Goal
 from plantc.core.plan import Plan
 from plantc.core.window import Window
 from plantc.errors import InputError
+from plantc.model.discrete.bands import make_run_slots
 from plantc.model.discrete.layout import Layout, make_layout
 from plantc.model.discrete.points import are_even, even_grids, listed_grids
 from plantc.model.grids import EvenGrids
@@ -24,6 +25,7 @@ from plantc.rules.downtime import quotas
 _NONZEROS_A_COLUMN = 4
 _LEAST_NONZERO_LIMIT = 200_000_000
 _MOST_POINTS_TO_LIST = 2_000_000
+_MOST_RUN_SLOTS_TO_LIST = 100_000
 
 
 def check_continuous_size(work: Work, events: int, max_columns: int) -> None:
@@ -44,7 +46,7 @@ def check_continuous_size(work: Work, events: int, max_columns: int) -> None:
 
 
 def check_discrete_size(layout: Layout, max_columns: int) -> None:
-    columns, nonzeros = _sizes_by_unit(layout)
+    columns, nonzeros = _sizes_by_unit(layout, _bands(layout))
     max_nonzeros = max(_NONZEROS_A_COLUMN * max_columns, _LEAST_NONZERO_LIMIT)
     if columns.sum() > max_columns:
         raise _too_large(layout, columns, "", "columns", max_columns)
@@ -62,16 +64,17 @@ def about_so_many_columns(
     layout = make_layout(work, even_grids(work, exact))
     if not are_even(work) and layout.grids.count.sum(dtype=float) < _MOST_POINTS_TO_LIST:
         layout = make_layout(work, listed_grids(work, around, exact))
-    return int(_sizes_by_unit(layout)[0].sum() + _finish_columns(layout))
+    bands = _bands(layout)
+    return int(_sizes_by_unit(layout, bands)[0].sum() + _finish_columns(layout, bands))
 
 
-def _finish_columns(layout: Layout) -> float:
+def _finish_columns(layout: Layout, bands: Floats) -> float:
     """An order has two for each time at which it can finish."""
     work, names = layout.work, layout.work.goal.names
     if not any(name in BY_FINISH for name in names):
         return 0
     stage, mode = work.places
-    exits = layout.place_slots.lengths * _bands(layout)[mode] * work.stages.is_last[stage] + 2
+    exits = layout.place_slots.lengths * bands[mode] * work.stages.is_last[stage] + 2
     if "flow_time" in names:
         return float(2 * exits.sum())
     has_due = work.instance.orders.due[work.stages.order[stage]] != NEVER
@@ -91,10 +94,13 @@ def _bands(layout: Layout) -> Floats:
             bands[each] += len(ranges.notch_tops(each))
         if work.whole:
             bands[each] = min(bands[each], spread + 1)
+    points = layout.mode_slots.lengths
+    if modes.time_per_item.any() and (points * bands).sum() < _MOST_RUN_SLOTS_TO_LIST:
+        return np.bincount(make_run_slots(layout)[0].mode, minlength=len(bands)) / points.clip(1)
     return bands
 
 
-def _sizes_by_unit(layout: Layout) -> tuple[Floats, Floats]:
+def _sizes_by_unit(layout: Layout, bands: Floats) -> tuple[Floats, Floats]:
     """Exact in columns, if the plant has only the rules that need none of their own."""
     work, modes, steps = layout.work, layout.work.modes, layout.work.instance.steps
 
@@ -102,7 +108,7 @@ def _sizes_by_unit(layout: Layout) -> tuple[Floats, Floats]:
     def by_unit(mode: Ints, size: Floats) -> Floats:
         return np.bincount(modes.unit[mode], size, minlength=len(work.machines)).astype(float)
 
-    (stage, mode), bands, each = work.places, _bands(layout), np.arange(len(modes.unit))
+    (stage, mode), each = work.places, np.arange(len(modes.unit))
     seats = (work.stages.together[stage] > 0) * work.machines[modes.unit[mode]].clip(max=10)
     starts = by_unit(mode, layout.place_slots.lengths * bands[mode] * (1 + seats))
     is_limited = steps.since[work.stages.number] >= 0
@@ -117,7 +123,9 @@ def _sizes_by_unit(layout: Layout) -> tuple[Floats, Floats]:
     changes = layout.unit_slots.lengths * np.multiply(families, np.add(families, 2.0))
     for unit in np.flatnonzero(changes).tolist():
         changes[unit] *= work.machines[unit] if quotas(work.plant, work.window, unit) else 1
-    columns = starts + waits + changes + by_unit(each, points * bands)
+    lanes = np.zeros(len(each))
+    np.maximum.at(lanes, mode, seats * (seats > 1))
+    columns = starts + waits + changes + by_unit(each, points * bands * (1 + lanes))
     return columns, 3 * starts + 2 * (waits + changes) + by_unit(each, (points + holding) * bands)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from plantc.core.arrays import Floats, spanned
+from plantc.core.arrays import Floats, Ints, spanned
 from plantc.core.floor import SOMETHING, Floor, Lot
 from plantc.core.instance import Instance
 from plantc.core.records import Tables, inlined, kernel, record, table
@@ -23,6 +23,7 @@ from plantc.rules.modelling import (
     Model,
     Rows,
     Terms,
+    first_from,
     rise,
     running_totals,
 )
@@ -316,26 +317,59 @@ def rows(m: Model) -> Iterator[Rows]:
         yield Rows("out_of_reach", m.dimension("stage", limited), [hopeless], "<=")
 
     each_slot = m.dimension("stage_slot", slot)
-    ahead = m.columns("ahead", each_slot, lower=running_totals(_clocks_due(m), owner)[slot])
+    in_time, put_off = (running_totals(due, owner)[slot] for due in _clocks_due(m))
+    ahead = m.columns("ahead", each_slot, lower=put_off)
     begun = Terms(m.start, row_of[starts.slot], -1)
     owed = Terms(m.start[cause], np.where(runs_out, row_of[due], -1))
     yield Rows("max_wait", each_slot, [*rise(ahead, owner[slot]), begun, owed], "=")
+    if (in_time > put_off + DUST).any():
+        yield from _catching_up(m, slot, ahead, owed, in_time, put_off)
 
 
-def _clocks_due(m: Model) -> Floats:
-    """For each stage slot, the items whose running limit is over before the next.
+def _catching_up(
+    m: Model, slot: Ints, ahead: Ints, owed: Terms, in_time: Floats, put_off: Floats
+) -> Iterator[Rows]:
+    """what must start here for a new limit <= the stage's quantity * caught_up
+    ahead >= what has been put off + what is overdue * caught_up
+
+    Overdue items go first, so no new limit can be kept until they have gone on.
+    """
+    assert owed.rows is not None
+    late = np.flatnonzero(in_time > put_off + DUST)
+    row_of = np.full(len(slot) + 1, -1)
+    row_of[late] = np.arange(len(late))
+    each_late = m.dimension("stage_slot", slot[late])
+    caught_up = m.columns("caught_up", each_late, 1, whole=True)
+    most = m.stages.quantity[m.stage_slots.owner[slot[late]]]
+    terms = [Terms(owed.columns, row_of[owed.rows]), Terms(caught_up, None, -most)]
+    yield Rows("in_turn", each_late, terms, "<=")
+    terms = [Terms(ahead[late]), Terms(caught_up, None, (put_off - in_time)[late])]
+    yield Rows("overdue", each_late, terms, ">=", put_off[late])
+
+
+def _clocks_due(m: Model) -> tuple[Floats, Floats]:
+    """For each stage slot, what must start for the running limits: in truth, and in the model.
 
     A limit that the plan `around` breaks is put off until that plan begins those items. Without a
     plan, one that has run out before they can begin is dropped.
     """
     first, slots = m.stages.first, m.stage_slots
-    clocks = [c for c in sorted(m.window.clocks) if first[c.order] >= 0]
-    if clocks and m.around is not None:
-        clocks = list(_as_kept(clocks, m.around.portions()))
-    by, order, step = np.array([clock[:3] for clock in clocks], dtype=np.int64).reshape(-1, 3).T
-    due = np.where(by <= m.window.end, slots.until_tick(first[order] + step - 1, by), -1)
-    quantity = np.array([clock.quantity for clock in clocks], dtype=float)
-    return np.bincount(due + 1, quantity, len(slots) + 1)[1:].astype(float)
+
+    def by_slot(clocks: list[Portion], with_overdue: bool) -> Floats:
+        by, order, step = np.array([c[:3] for c in clocks], dtype=np.int64).reshape(-1, 3).T
+        due = slots.until_tick(stage := first[order] + step - 1, by)
+        if with_overdue:
+            due = np.where(due < 0, first_from(slots.owner, slots.tick, stage, by), due)
+        quantity = np.array([clock.quantity for clock in clocks]) * (by <= m.window.end)
+        return np.bincount(due + 1, quantity, len(slots) + 1)[1:].astype(float)
+
+    running = [clock for clock in sorted(m.window.clocks) if first[clock.order] >= 0]
+    kept = (
+        list(_as_kept(running, m.around.portions()))
+        if running and m.around is not None
+        else running
+    )
+    return by_slot(running, with_overdue=True), by_slot(kept, with_overdue=False)
 
 
 def _as_kept(clocks: list[Portion], begun: list[Portion]) -> Iterator[Portion]:

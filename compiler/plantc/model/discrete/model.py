@@ -3,6 +3,8 @@
 Each dimension is flat, and holds only the slots that exist.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from plantc.core.plan import Plan
@@ -48,17 +50,18 @@ def keep_up(m: Parts, plan: Plan) -> Rows:
     return Rows("keep_up", each_stage, terms, ">=", np.where(right > 0, right, -np.inf))
 
 
+def all_rows(m: Parts) -> Iterator[Rows]:
+    yield from (basic(m) for basic in (flow, load, busy))
+    # A rule that the plant does not use gives no rows.
+    yield from from_every_rule("rows", m)
+    if m.around and any(name in OF_EFFORT for name in m.goal.names):
+        yield keep_up(m, m.around)
+    yield from finish.rows(m)
+
+
 def formulate(model: Model, layout: Layout, around: Plan | None) -> None:
     m = Parts(model, layout, around)
-    for basic in (flow, load, busy):
-        m.add(basic(m))
-    # A rule that the plant does not use gives no rows.
-    for rows in from_every_rule("rows", m):
-        m.add(rows)
-    if around and any(name in OF_EFFORT for name in m.goal.names):
-        m.add(keep_up(m, around))
-    for rows in finish.rows(m):
-        m.add(rows)
+    model.add_sums(all_rows(m))
     m.count("runs", m.runs, np.ones(len(m.runs)))
     add_goal(model, m.work, lambda name: _objective(m, name))
 

@@ -18,7 +18,7 @@ from plantc.model.discrete.bounds import make_bounds
 from plantc.model.discrete.layout import Layout, Slots
 from plantc.model.discrete.links import Links
 from plantc.model.estimates import Estimates
-from plantc.rules.modelling import Owner, Rows, StageSlots, Words
+from plantc.rules.modelling import Owner, StageSlots, Words
 
 
 class Parts:
@@ -110,11 +110,6 @@ class Parts:
 
     def count(self, objective: str, columns: Ints, factor: Floats) -> None:
         self.counted.setdefault(objective, []).append((columns, factor))
-
-    def add(self, rows: Rows) -> None:
-        if len(slots := cast("pd.Index", rows.dimension)):
-            left = self.model.total(rows.terms, slots)
-            self.model.add_rows(rows.family, (left, rows.sense, along(slots, rows.right)))
 
     def _dimensions(self) -> tuple[pd.Index, pd.Index, pd.Index, pd.Index]:
         """Of stage slots, starts, run slots and unit slots."""
