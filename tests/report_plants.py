@@ -1,20 +1,50 @@
 """Small schedules with awkward names and times, for the report to show."""
 
+from collections import defaultdict
+
 from helpers import plant
 
 import plantc
-from plantc.plant.work import Portion
-from plantc.schedule.assembly import make_schedule
+from plantc.plant.durations import TICKS_PER_MINUTE
+from plantc.schedule.schema import Load, Run, Schedule
+from plantc.verifier import figures
 
 NASTY = "</script><b>"
 LINK = "<a href=x>&amp;%{x}"
 
 
-def scheduled(data, starts):
-    """The plant, and its schedule from (minute, order from 0, step, quantity)."""
+def scheduled(data, starts, forecast=()):
+    """The plant, and its schedule from (minute, order from 0, step, quantity).
+
+    What starts together on a unit is one run, on its first machine. `forecast` has the minutes at
+    which open orders end.
+    """
     loaded = plantc.load(data)
-    plan = [Portion(round(minute * 60_000_000), *rest) for minute, *rest in starts]
-    return loaded, make_schedule(loaded, plan)
+    loads = defaultdict(list)
+    for minute, order, step, quantity in sorted(starts, key=lambda start: start[0]):
+        [place] = loaded.recipes[loaded.orders[order].recipe][step - 1].places
+        loads[minute, *place].append(
+            Load(order=loaded.orders[order].id, step=step, quantity=quantity)
+        )
+    runs = []
+    for (start, unit, mode), held in loads.items():
+        end = start + float(loaded.units[unit].mode_times[mode])
+        runs.append(Run(unit=unit, machine=1, mode=mode, start=start, end=end, loads=held))
+    ticks = {order: minute * TICKS_PER_MINUTE for order, minute in dict(forecast).items()}
+    orders = figures.order_finishes(loaded, runs, ticks, {})
+    objectives = figures.objectives(loaded, runs, orders)
+    return loaded, Schedule(
+        status="feasible",
+        objective=next(iter(objectives.values())),
+        bound=None,
+        gap=None,
+        objectives=objectives,
+        kpis=figures.kpis(loaded, runs, orders),
+        orders=orders,
+        lateness=figures.lateness(loaded, orders) or None,
+        periods=figures.by_period(loaded, runs) if loaded.rolling else None,
+        runs=runs,
+    )
 
 
 def bakery(**more):
@@ -54,4 +84,4 @@ def night_of_the_clock_change():
             }
         ],
     )
-    return scheduled(data, [(0, 0, 1, 1.25)])
+    return scheduled(data, [(0, 0, 1, 1.25)], forecast={1: 1560})

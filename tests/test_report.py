@@ -141,7 +141,10 @@ def test_shifts_downtime_and_a_clock_change(browser):
         browser.point(minute / 360, (row + 0.5) / 2).perform()
         assert words in browser.find("#tip").text
     assert {"no starts", "down"} <= set(browser.texts("#gantt .legendtext"))
-    assert [row[5] for row in browser.rows("#orders")] == ["Sun 28 Mar 04:00", "open"]
+    assert [row[5] for row in browser.rows("#orders")] == [
+        "Sun 28 Mar 04:00",
+        "Mon 29 Mar 03:00 (forecast)",
+    ]
 
 
 @pytest.mark.parametrize("orders", [[], [{"quantity": 5}]])
