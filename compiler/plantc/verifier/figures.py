@@ -125,11 +125,9 @@ def lateness(plant: Plant, orders: Sequence[OrderFinish]) -> list[Lateness]:
 
 
 def kpis(plant: Plant, runs: Sequence[Run], orders: Sequence[OrderFinish]) -> Kpis:
-    """Those of the whole schedule."""
+    """Those of the whole schedule. `orders` is read only for the orders that have a due time."""
     found = by_period(plant, runs)[-1].kpis.model_dump()
-    if dated := [
-        pair for pair in zip(plant.orders, orders, strict=True) if pair[0].due is not None
-    ]:
+    if dated := [(o, orders[i]) for i, o in enumerate(plant.orders) if o.due is not None]:
         found["late_orders"] = sum(is_late(*pair) for pair in dated)
         found["tardiness"] = round(sum(overrun(*pair) for pair in dated) / TICKS_PER_MINUTE, 8)
     if any(unit.changeovers for unit in plant.units.values()):
