@@ -9,7 +9,7 @@ from plantc.disk import PathLike, refuse_others_table
 from plantc.errors import InputError
 from plantc.loading.loader import load
 from plantc.plant.schema import Plant, Rule
-from plantc.plant.values import read_choice, read_count, read_gap, read_seconds
+from plantc.plant.values import read_choice, read_count, read_gap, read_seconds, read_seed
 from plantc.system import folder_name
 
 PlantLike = Plant | PathLike | Mapping[str, Any]
@@ -52,12 +52,13 @@ def checked(name: str, value: Any, read: Callable[[Any], T]) -> T:
 
 
 def with_solver_settings(plant: Plant, name: str | None = None, **given: Any) -> Plant:
-    """The plant with any given `time_limit`, `gap`, `threads` and `rule` in place of its own."""
+    """The plant with any given keys of `solver` in place of its own."""
     readers = {
         "time_limit": read_seconds,
         "gap": read_gap,
         "threads": read_count,
         "rule": _read_rule,
+        "seed": read_seed,
     }
     changes: dict[str, Any] = {
         key: checked(key, value, readers[key]) for key, value in given.items() if value is not None

@@ -13,6 +13,7 @@ from plantc.api.arguments import (
     with_solver_settings,
 )
 from plantc.api.verifying import valid_runs
+from plantc.core.plan import Plan
 from plantc.defaults import MAX_COLUMNS
 from plantc.disk import PathLike
 from plantc.files.bundle import Bundle
@@ -23,7 +24,6 @@ from plantc.plant.schema import Plant
 from plantc.plant.values import read_choice, read_count
 from plantc.schedule.schema import Schedule
 from plantc.solvers.catalog import SOLVERS
-from plantc.verifier.figures import plan_of
 
 
 def compile(
@@ -64,13 +64,15 @@ def begin_job(
     start: Schedule | PathLike | None = None,
     pareto: Points | None = None,
     max_columns: int = MAX_COLUMNS,
+    search_only: bool = False,
 ) -> Job:
     options = Options(
         literal=literal,
         relax_loads=relax_loads and plant.quantities == "integer",
         pareto=None if pareto is None else checked("points", pareto, read_points),
+        search_only=search_only,
         max_columns=checked("max_columns", max_columns, read_count),
     )
     return Job.begin(
-        plant, options, None if start is None else plan_of(plant, valid_runs(plant, start))
+        plant, options, None if start is None else Plan.of_runs(plant, valid_runs(plant, start))
     )

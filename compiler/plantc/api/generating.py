@@ -12,7 +12,7 @@ from plantc.loading.generating import Demand, Sizes, generated
 from plantc.loading.loader import restore
 from plantc.loading.writing import write_plant
 from plantc.plant.schema import Plant
-from plantc.plant.values import read_count, read_duration, read_number
+from plantc.plant.values import read_count, read_duration, read_seed
 
 MOST_ORDERS = 1_000_000
 
@@ -67,12 +67,6 @@ def read_demand(**given: Any) -> Demand:
             f"{MOST_ORDERS:,}. Ask for fewer, or for larger --sizes."
         )
     return demand
-
-
-def read_seed(value: Any) -> int:
-    if not isinstance(seed := read_number(value), int):
-        raise ValueError(f"{value} is not whole. Give a whole number, 0 or more.")
-    return seed
 
 
 def _read_sizes(value: Any) -> Sizes:

@@ -8,10 +8,10 @@ from plantc.api.arguments import with_tightening
 from plantc.disk import PathLike, read_bytes
 from plantc.errors import InputError
 from plantc.files.bundle import Bundle
+from plantc.files.job_state import Point
 from plantc.jobs.answers import take_in
 from plantc.jobs.bundling import Stored, build, write_job, write_result
 from plantc.jobs.results import Finished
-from plantc.jobs.task import Point
 from plantc.schedule.schema import Schedule
 from plantc.solvers.formats import read_solution
 

@@ -69,9 +69,11 @@ def _side(
             return measure(read_matrix(path)), None
         folder = _folder(path)
         manifest = read_manifest(folder)
+        if not manifest.index_sha256:
+            raise InputError(f"{folder}: its job has no model at present. Give the plant file.")
         return manifest.stats, dump(read_plant(folder, manifest)) | {
             "literal": manifest.options.literal
         }
     plant = as_plant(source)
-    problem = build(begin_job(plant, literal, max_columns=max_columns))
+    problem = build(begin_job(plant, literal, max_columns=max_columns).prepared())
     return measure(problem.matrix), dump(plant) | {"literal": literal}

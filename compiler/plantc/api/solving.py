@@ -15,6 +15,7 @@ from plantc.api.arguments import (
 from plantc.api.compiling import begin_job, model_file
 from plantc.defaults import MAX_COLUMNS
 from plantc.disk import PathLike
+from plantc.engine.compiling import may_compile
 from plantc.errors import InputError
 from plantc.jobs.progress import Progress
 from plantc.jobs.results import Finished, by_dispatch
@@ -30,14 +31,15 @@ from plantc.solvers.settings import checked_options, choose_solver, user_setting
 class Solving(TypedDict, total=False):
     """The keywords of `solve` and `pareto`. Those of the plant's `solver` section win over it."""
 
-    solver: str | None  # a name that `installed_solvers` lists, or "dispatch"
-    rule: str | None  # the one rule for "dispatch"
+    solver: str | None  # a name that `installed_solvers` lists, "dispatch" or "search"
+    rule: str | None  # the one rule f"dispatch" or "search"
     tighten: bool
     command: str | None  # a template, for any other solver
     options: Mapping[str, object] | None  # passed through to the solver
     time_limit: float | str | None  # wall-clock seconds a window, from when its model is built
     gap: float | str | None
     threads: int | None
+    seed: int | None  # for the search
     format: Format
     literal: bool
     relax_loads: bool
@@ -74,34 +76,40 @@ def _run(
         raise TypeError(f"unexpected keyword argument {key!r}")
     plant = as_plant(source)
     name = given.get("solver") or ("dispatch" if given.get("rule") else plant.solver.name)
-    limits = {key: given.get(key) for key in ("time_limit", "gap", "threads", "rule")}
+    limits = {key: given.get(key) for key in ("time_limit", "gap", "threads", "rule", "seed")}
     plant = with_solver_settings(
         with_tightening(plant) if given.get("tighten") else plant, None, **limits
     )
-    # A command that the user has given that name stays theirs.
-    if (
-        name == "dispatch"
-        and given.get("command") is None
-        and name not in user_settings("commands")
-    ):
-        return _dispatch(plant, out, points, given)
-    if given.get("rule"):
-        raise InputError("Only the solver 'dispatch' takes a rule. Leave one of them out.")
-    solver = choose_solver(name, given.get("command"))
-    plant = with_solver_settings(plant, solver.name if solver.program else None)
-    model, options = model_file(given.get("format", "mps")), checked_options(given.get("options"))
-    check_installed(solver)
-    job = begin_job(
-        plant,
-        given.get("literal", False),
-        given.get("relax_loads", False) and solver is not SOLVERS["highs"],  # which always stages
-        given.get("start"),
-        points,
-        given.get("max_columns", MAX_COLUMNS),
-    )
-    folder = schedule_folder(plant, out)
-    job = job if given.get("restart") else resumed(job, folder)
-    return Runner(folder, model, solver, options, given.get("progress")).run(job)
+    # A command that the user has given one of these names stays theirs.
+    is_ours = given.get("command") is None and name not in user_settings("commands")
+    with may_compile():
+        if name == "dispatch" and is_ours:
+            return _dispatch(plant, out, points, given)
+        if given.get("rule"):
+            raise InputError("Only the solver 'dispatch' takes a rule. Leave one of them out.")
+        solver = None
+        if name != "search" or not is_ours:
+            check_installed(solver := choose_solver(name, given.get("command")))
+            plant = with_solver_settings(plant, solver.name if solver.program else None)
+        elif points or given.get("options"):
+            raise InputError("A front and solver options need a MILP solver, not 'search'.")
+        model, options = (
+            model_file(given.get("format", "mps")),
+            checked_options(given.get("options")),
+        )
+        job = begin_job(
+            plant,
+            given.get("literal", False),
+            given.get("relax_loads", False)
+            and solver is not SOLVERS["highs"],  # which always stages
+            given.get("start"),
+            points,
+            given.get("max_columns", MAX_COLUMNS),
+            search_only=not solver,
+        )
+        folder = schedule_folder(plant, out)
+        job = job if given.get("restart") else resumed(job, folder)
+        return Runner(folder, model, solver, options, given.get("progress")).run(job)
 
 
 def _dispatch(
@@ -110,7 +118,13 @@ def _dispatch(
     if points or given.get("start") or given.get("options"):
         raise InputError("A front, a start and solver options need a MILP solver, not 'dispatch'.")
     finished = by_dispatch(plant)
-    write_outputs(plant, finished.schedule, schedule_folder(plant, out), has_bundle=False)
+    write_outputs(
+        plant,
+        finished.schedule,
+        schedule_folder(plant, out),
+        has_bundle=False,
+        forecast=finished.forecast,
+    )
     return finished
 
 

@@ -9,6 +9,7 @@ from time import sleep
 from plantc.api.reading import go_on
 from plantc.cluster import records
 from plantc.cluster.records import ClusterJob
+from plantc.core.goal import BROKEN
 from plantc.disk import read_bytes
 from plantc.errors import InputError, PlantcError, SolverError, warn
 from plantc.files.bundle import Bundle
@@ -112,7 +113,8 @@ def _collect(job: ClusterJob) -> Schedule | Bundle:
 def _keep_so_far(stored: Stored) -> str:
     """As after Ctrl-C: write the best schedule that is known, and solve nothing more."""
     start = replace(stored.job.task.start, proven=False, bound=None)
-    if start.scores.get("overdue"):
+    if start.scores.get(BROKEN):
         return ""
-    write_outputs(stored.job.plant, stored.job.so_far(start), stored.folder)
+    so_far = stored.job.so_far(start)
+    write_outputs(stored.job.plant, so_far.schedule, stored.folder, forecast=so_far.forecast)
     return " The best schedule so far is written. Submit the bundle again to go on."

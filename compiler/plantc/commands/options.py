@@ -45,7 +45,7 @@ SolverName = Annotated[
     Option(
         "--solver",
         metavar="NAME",
-        help="See `plantc solvers`, or dispatch.",
+        help="See `plantc solvers`, or dispatch, or search.",
         show_default="highs",
         **_SOLVER,
     ),
@@ -74,7 +74,10 @@ TimeLimit = Annotated[
 Gap = Annotated[
     str | None, Option("--gap", metavar="G", help="Stop at this gap, like 0.01 or 1%.", **_SOLVER)
 ]
-Threads = Annotated[int | None, Option("--threads", metavar="N", help="For the solver.", **_SOLVER)]
+Threads = Annotated[
+    int | None, Option("--threads", metavar="N", help="For the solver and the search.", **_SOLVER)
+]
+Seed = Annotated[int | None, Option("--seed", metavar="N", help="For the search.", **_SOLVER)]
 
 
 def as_mapping(options: list[str] | None) -> dict[str, str]:

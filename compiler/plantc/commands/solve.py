@@ -20,6 +20,7 @@ def solve(
     time_limit: o.TimeLimit = None,
     gap: o.Gap = None,
     threads: o.Threads = None,
+    seed: o.Seed = None,
     options: o.SolverOptions = None,
     command: o.SolverCommand = None,
     format: o.ModelFormat = "mps",

@@ -108,6 +108,10 @@ class Plan:
         """A column of the runs, with an entry for each load."""
         return self.runs[column][self.loads["run"]]
 
+    def by_run(self, of_loads: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """For each run, whether it has any of those loads."""
+        return np.bincount(self.loads["run"], of_loads, len(self)) > 0
+
     @property
     def amount(self) -> float:
         """All the loads, added up."""

@@ -13,8 +13,8 @@ from plantc.engine.native import compiled
 def optimise_at_once() -> None:
     """Numba optimises each function with all that it calls, and makes machine code for each.
 
-    That takes minutes for a kernel this deep. Here it is done once, for the whole. This reaches into
-    Numba, so the caller tries again without it if it fails.
+    That takes over a minute for a kernel this deep. Here it is done once, for the whole. This
+    reaches into Numba, so the caller tries again without it if it fails.
     """
     library: Any = codegen.JITCodeLibrary
     finalize = library.finalize
@@ -23,12 +23,18 @@ def optimise_at_once() -> None:
         module.data_layout = self._codegen._data_layout
 
     def finalize_only_the_whole(self: Any) -> None:
-        parts = {part: None for own in self._linking_libraries for part in (own, *own._linking_libraries)}
+        parts = {
+            part: None for own in self._linking_libraries for part in (own, *own._linking_libraries)
+        }
         self._linking_libraries = list(parts)
         if self.name != "_enter":
             self._finalized = True
             return
-        own = {function.name for function in self._final_module.functions if not function.is_declaration}
+        own = {
+            function.name
+            for function in self._final_module.functions
+            if not function.is_declaration
+        }
         for part in self._linking_libraries:
             self._final_module.link_in(part._final_module, preserve=True)
         for function in self._final_module.functions:

@@ -20,8 +20,10 @@ from threading import Lock
 
 import numpy as np
 
-from plantc.core.records import Tables
+from plantc.core.floor import Floor
+from plantc.core.records import KERNEL, Tables, table
 from plantc.engine.kernel.entry import TABLES
+from plantc.engine.kernel.hooks import ALL_RULES
 from plantc.engine.plain import run_plain
 from plantc.errors import warn
 
@@ -42,8 +44,12 @@ class _State:
     waited = 0.0
 
 
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
 @contextmanager
-def may_compile(tell: Callable[[str], None]) -> Iterator[None]:
+def may_compile(tell: Callable[[str], None] = _say) -> Iterator[None]:
     """Elsewhere the machine code is used only if it is there already."""
     token, _State.plain_effort = _tell.set(tell), 0
     try:
@@ -129,13 +135,15 @@ def _build(folder: Path) -> str:
 
 
 def cache_folder() -> Path | None:
-    """The first that can be written. Its name changes with any source that the kernel may use.
+    """The first that can be written. Its name changes with any of the kernel's sources.
 
     Numba by itself would notice a change only in the file of the function that it was given.
     """
     homes = [os.environ.get(name) for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")]
-    homes += [os.path.expanduser("~/.cache"), str(_PACKAGE / "__pycache__")]  # noqa: PTH111
-    for home in (Path(home) for home in homes if home and not home.startswith("~")):
+    homes += [str(_PACKAGE / "__pycache__")]
+    with suppress(RuntimeError):  # a user may have no home
+        homes.insert(-1, str(Path.home() / ".cache"))
+    for home in (Path(home) for home in homes if home):
         with suppress(OSError):
             (folder := home / "plantc" / _fingerprint()).mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -145,11 +153,16 @@ def cache_folder() -> Path | None:
 
 @cache
 def _fingerprint() -> str:
-    digest = hashlib.sha256(f"{sys.version} {metadata.version('numba')} {_PACKAGE} {_processor()}".encode())
-    for package in ("plant", "core", "rules", "engine"):
-        for file in sorted((_PACKAGE / package).rglob("*.py")):
-            digest.update(file.read_bytes())
-    digest.update(str((_PACKAGE / "engine/native.py").stat().st_mtime_ns).encode())  # as Numba does
+    digest = hashlib.sha256(
+        f"{sys.version} {metadata.version('numba')} {_PACKAGE} {_processor()}".encode()
+    )
+    homes = {function.__module__ for function in KERNEL} | {Floor.__module__, table.__module__}
+    for module in map(sys.modules.__getitem__, sorted(homes)):
+        numbers = {name: v for name, v in vars(module).items() if isinstance(v, int | float)}
+        digest.update(Path(module.__file__ or "").read_bytes() + repr(numbers).encode())
+    digest.update(repr([rule.__name__ for rule in ALL_RULES]).encode())
+    native = _PACKAGE / "engine/native.py"  # Numba itself compiles again if its time changes
+    digest.update(native.read_bytes() + str(native.stat().st_mtime_ns).encode())
     return digest.hexdigest()[:24]
 
 

@@ -25,7 +25,7 @@ class Unfinished(NamedTuple):
 
 @dataclass(frozen=True)
 class Forecast:
-    """What came of a plan on a shop. With a `stop`, the orders that were open then are unfinished."""
+    """What came of a plan on a shop. Orders that are open at its `stop` are unfinished."""
 
     plan: Plan
     score: Score
@@ -67,7 +67,10 @@ def _why_stranded(shop: Shop, lot: Any) -> tuple[int, str]:
             number,
             f"it follows order {plant.orders[int(leaders[0])].id!r}, which never finishes",
         )
-    items = f"{max(stage['amount'], lot['left']):.12g} of it cannot begin step {step['number']} on {names[modes[0]][0]!r}"
+    items = (
+        f"{max(stage['amount'], lot['left']):.12g} of order {plant.orders[number].id!r} "
+        f"cannot begin step {step['number']} on {names[modes[0]][0]!r}"
+    )
     least = min(shop.instance.modes.min_load[modes])
     if least > stage["amount"]:
         return number, f"{items}, being too few for its minimum load of {least:.12g}"
@@ -75,7 +78,7 @@ def _why_stranded(shop: Shop, lot: Any) -> tuple[int, str]:
         unit = names[step["fullest"]][0]
         return (
             number,
-            f"{items}, as too few would reach {unit!r} within their waiting limit for its minimum load",
+            f"{items}, as too few can reach {unit!r} in time for its minimum load",
         )
     if step["opens_block"]:
         return number, f"{items}, as no way was found to keep the waiting limit that follows"

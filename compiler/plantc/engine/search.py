@@ -51,9 +51,7 @@ class Search:
         self._patience = min(300 + 2.0 * self._stages**3, 5e6 * self._stages) * min(
             shop.effort, 50 + self._stages
         )
-        seconds = budget.deadline - clock()
-        compiling.is_compiled(min(self._patience, budget.effort, 1e6 * seconds) + 6 * shop.effort)
-        self._began = clock()
+        compiling.is_compiled(6 * shop.effort)
         _, self._policy, score = best_policy(shop, policies(shop))
         self._blueprints = {False: (score, Blueprint.as_dispatched(shop))}
         self.best = Forecast.read_off(shop)
@@ -69,6 +67,8 @@ class Search:
     ) -> Forecast:
         try:
             if self._stages and not is_enough(self.best.score):
+                seconds = self._budget.deadline - clock()
+                compiling.is_compiled(min(self._patience, self._budget.effort, 1e6 * seconds))
                 self._vary_the_rule()
                 self._anneal(is_enough, watch)
         except KeyboardInterrupt:

@@ -1,4 +1,4 @@
-"""A window's work, laid out for the kernel: give it runs or a policy, and read off what comes of it."""
+"""A window's work, laid out for the kernel. Give it runs or a policy, and read off the result."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -55,10 +55,12 @@ class Shop:
         preference: Preference = (),
         spacing: Sequence[int] | None = None,
         stop: int = NEVER,
+        minds_stranding: bool = True,
         room: Room | None = None,
     ) -> None:
         self.plant, self.window, self.instance = plant, window, Instance.of(plant)
         self.preference, self.spacing, self.stop = preference, spacing, stop
+        self._minds_stranding = minds_stranding
         latest = max([window.end, *(arrival.tick for arrival in window.arrivals[-1:])])
         self.room = room or Room(0, min(latest + 40 * _DAY, LAST_TICK))
         self.earlier: Plan | None = None  # from which `change` is measured
@@ -72,13 +74,21 @@ class Shop:
         spacing = self.spacing or [0] * len(self.plant.units)
         self.tables = lay_out(self.plant, self.window, self.preference, spacing, self.room)
         self.setting, self.tally = self.tables["setting"][0], self.tables["tally"][0]
-        self.setting["stop"], self.setting["minds_stranding"] = self.stop, self.stop == NEVER
+        self.setting["stop"], self.setting["minds_stranding"] = self.stop, self._minds_stranding
         if self.earlier:
             self.measure_change_from(self.earlier)
 
     def twin(self) -> "Shop":
         """With tables of its own, for another thread."""
-        twin = Shop(self.plant, self.window, self.preference, self.spacing, self.stop, self.room)
+        twin = Shop(
+            self.plant,
+            self.window,
+            self.preference,
+            self.spacing,
+            self.stop,
+            self._minds_stranding,
+            self.room,
+        )
         if self.earlier:
             twin.measure_change_from(self.earlier)
         return twin
@@ -117,7 +127,7 @@ class Shop:
         compiling.run(self.tables, commands, effort or self.effort)
 
     def dispatch(self, policy: Policy, after: Plan | None = None, resume: int = 0) -> Score:
-        """The runs of `after` go first, none sooner than it was. The rest start from `resume` on."""
+        """The runs of `after` go first, none sooner than it was. Others start from `resume`."""
         while True:
             choices, units = self.tables["choices"], self.tables["units"]
             choices["rank"], choices["hold"], choices["place"] = policy.rank, policy.hold, -1
@@ -133,7 +143,7 @@ class Shop:
     ) -> Ints:
         """Each run as soon as it can start, from its own start on or from `not_before`.
 
-        Returns when each starts, which is NEVER for one that the window has no time or items for.
+        Returns when each starts: NEVER for one that the window has no time or items for.
         """
         while True:
             self.setting["is_snug"] = False
@@ -183,7 +193,7 @@ class Shop:
         )
 
     def _has_made_room(self) -> bool:
-        """If the plan needed more runs or a longer calendar than the tables had, and may have them."""
+        """If the plan needed more runs or a longer calendar than there was, and may have them."""
         tally, room, start = self.tally, self.room, self.window.start
         runs = int(self.setting["most_runs"] - tally["first_run"])
         if tally["is_full"]:

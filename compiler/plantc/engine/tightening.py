@@ -26,7 +26,7 @@ def tightened(shop: Shop, plan: Plan) -> Plan:
             sets_a_clock = np.isin(
                 instance.step_of(plan.loads["order"], plan.loads["step"]), instance.steps.since
             )
-            stays = np.bincount(plan.loads["run"], sets_a_clock, len(plan)) > 0
+            stays = plan.by_run(sets_a_clock)
             starts = shop.replay(plan, np.where(stays, plan.runs["start"], -1), keeps_machines)
             if (starts > plan.runs["start"]).any():
                 break  # another machine's set-up was in the way

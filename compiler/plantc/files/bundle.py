@@ -68,7 +68,7 @@ def write_bundle(
 
     Files named in `outdated` are removed if they were written for another model.
     """
-    earlier = _earlier_manifest(folder)
+    earlier = refuse_others_manifest(folder)
     index = io.BytesIO()
     matrix.index.write_parquet(index, compression="lz4", statistics=False)
     checksum = hashlib.sha256(index.getbuffer()).hexdigest()
@@ -109,7 +109,13 @@ def write_model(file: BinaryIO, matrix: Matrix, name: str) -> None:
         file.writelines(chunks)
 
 
-def _earlier_manifest(folder: Path) -> dict[str, object] | None:
+def remove_model(folder: Path, beside: Iterable[str]) -> None:
+    for name in [MANIFEST, INDEX, *get_args(ModelFile), *beside]:
+        (folder / name).unlink(missing_ok=True)
+
+
+def refuse_others_manifest(folder: Path) -> dict[str, object] | None:
+    """Returns plantc's own, if the folder has one."""
     path = folder / MANIFEST
     if not path.is_file():
         return None
@@ -156,19 +162,7 @@ def damaged(folder: Path, cause: str) -> InputError:
 
 
 def read_plant(folder: Path, manifest: Manifest) -> Plant:
-    plant, job = restore(manifest.plant, str(folder / MANIFEST)), manifest.job
-    steps = [len(plant.recipes[order.recipe]) for order in plant.orders]
-    plans = [
-        job.past,
-        job.first or [],
-        job.given_start or [],
-        *(solved.plan for solved in job.solves),
-    ]
-    named = {(start.order, start.step) for plan in plans for start in plan}
-    named |= {(order, 1) for pool in manifest.pools for order in pool}
-    if not all(0 <= order < len(steps) and 1 <= step <= steps[order] for order, step in named):
-        raise damaged(folder, "it names orders or steps that its plant lacks")
-    return plant
+    return restore(manifest.plant, str(folder / MANIFEST))
 
 
 def read_index(folder: Path, manifest: Manifest) -> pl.DataFrame:

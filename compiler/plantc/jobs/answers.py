@@ -7,18 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from plantc.core.goal import margin
+from plantc.core.goal import BROKEN, margin
+from plantc.core.plan import Plan
 from plantc.errors import InputError, NoScheduleError, warn
+from plantc.files.job_state import Point
 from plantc.files.reader import read_matrix
 from plantc.jobs.bundling import Stored
 from plantc.jobs.compiled import Problem
 from plantc.jobs.explanations import no_schedule
 from plantc.jobs.staged_solve import StagedSolve
-from plantc.jobs.task import Point, Task
+from plantc.jobs.task import NoMachineError, Task
 from plantc.model.codec import Codec, Values
 from plantc.plant.amounts import LEAST, printing_error
-from plantc.plant.work import Plan
-from plantc.schedule.assembly import make_runs
 from plantc.solvers.embedded import Highs
 from plantc.solvers.matching import WHOLE, column_values
 from plantc.solvers.solution import Solution
@@ -31,8 +31,8 @@ def take_in(solution: Solution, path: Path, stored: Stored, deadline: float | No
 
     Relaxed loads are made whole by `deadline`, or else within the plant's time limit.
     """
-    task, codec, past = stored.job.task, stored.codec(), stored.job.state.past
-    if solution.status == "infeasible" and task.start.scores.get("overdue"):
+    task, codec = stored.job.task, stored.codec()
+    if solution.status == "infeasible" and task.start.scores.get(BROKEN):
         raise no_schedule(task, replace(task.start, proven=True))
     if solution.status == "infeasible" and task.cost(task.start) < inf:
         raise NoScheduleError(
@@ -48,15 +48,14 @@ def take_in(solution: Solution, path: Path, stored: Stored, deadline: float | No
                 np.nan_to_num(values)
             )
     else:
-        point = task.point(codec.decode(np.nan_to_num(values)))
-        values = _confirmed(values, point.plan, solution, path, codec)
-    # Decoding keeps every rule but that a unit has only so many machines.
-    for run in make_runs(task.plant, past + point.plan):
-        if run.machine > (machines := task.plant.units[run.unit].machines):
-            raise InputError(
-                f"{path}: at {run.start:.10g} it has more runs on {run.unit!r} than the "
-                f"{machines} machines allow. {_NOT_OURS}"
-            )
+        plan = codec.decode(np.nan_to_num(values))
+        values = _confirmed(values, plan, solution, path, codec)
+        try:
+            point = task.point(plan.until(task.window.end))
+        except NoMachineError as error:
+            raise InputError(f"{path}: {error} {_NOT_OURS}") from None
+    if task.is_foreign:  # its objective was another release's, and its bound says nothing of ours
+        return point
     cost, costs = task.cost(point), codec.index["cost"].to_numpy()
     found = float((costs * values)[costs != 0].sum())
     found = cost if np.isnan(found) else found
@@ -113,7 +112,7 @@ def _confirmed(values: Values, plan: Plan, solution: Solution, path: Path, codec
         allowed = np.full_like(values, 10 * LEAST + max(2 * printing_error(largest), rounding / 2))
 
     if codec.has_instants:
-        stated, made = values[codec.starts].sum(), sum(portion.quantity for portion in plan)
+        stated, made = values[codec.starts].sum(), plan.amount
         off = abs(stated - made) - allowed[codec.starts & (values > 0)].sum()
         if off <= 0:
             return values

@@ -3,7 +3,7 @@
 import gzip
 import shutil
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from plantc.disk import writing_together
@@ -15,14 +15,19 @@ from plantc.files.bundle import (
     read_index,
     read_manifest,
     read_plant,
+    refuse_others_manifest,
+    remove_model,
     write_bundle,
     write_manifest,
 )
-from plantc.files.manifest import BUNDLE_FORMAT, Manifest, ModelFile
+from plantc.files.job_state import JobState
+from plantc.files.manifest import Manifest, ModelFile
+from plantc.files.stats import Stats
 from plantc.jobs.compiled import Problem
-from plantc.jobs.first_plan import first_events, fitted, openings_of, plan_by_value
 from plantc.jobs.job import Job
+from plantc.jobs.old_bundles import migrated
 from plantc.jobs.results import Finished
+from plantc.jobs.stored_checks import check_stored
 from plantc.loading.loader import dump
 from plantc.model.codec import Codec
 from plantc.report.writing import write_outputs
@@ -32,6 +37,7 @@ from plantc.solvers.formats import read_solution
 from plantc.solvers.matching import column_values
 from plantc.solvers.starts import COMMON_START, START_WRITERS, Start
 from plantc.system import command_line
+from plantc.version import __version__
 
 
 def build(job: Job) -> Problem:
@@ -49,8 +55,7 @@ def request_for(
     start, settings, goal = solver.start if has_start else None, job.plant.solver, job.task.goal
     # A compromise lies between 0 and 2 only with its constant, which the file lacks. The solver
     # measures its gap on an objective that is larger by at most this factor.
-    is_compromise = goal.constant and not job.plant.objective.preset
-    gap = settings.gap / (2 + abs(goal.constant)) if is_compromise else settings.gap
+    gap = settings.gap / (2 + abs(goal.constant)) if goal.constant else settings.gap
     seconds = seconds and max(round(seconds, 3), 0.001)
     return Request(model, start, solver.solution, seconds, gap, settings.threads, options or {})
 
@@ -102,8 +107,11 @@ class Stored:
     @classmethod
     def open(cls, folder: Path) -> "Stored":
         manifest = read_manifest(folder)
-        job = Job(read_plant(folder, manifest), manifest.options, manifest.job)
-        return cls(folder, manifest, _as_format_1_began(job) if manifest.format == 1 else job)
+        plant, state = read_plant(folder, manifest), manifest.job
+        check_stored(folder, plant, manifest)
+        if isinstance(state, JobState):
+            return cls(folder, manifest, Job(plant, manifest.options, state))
+        return cls(folder, manifest, migrated(folder, plant, manifest, state))
 
     @property
     def written(self) -> int:
@@ -111,20 +119,14 @@ class Stored:
         index = self.folder / INDEX
         return index.stat().st_mtime_ns if index.exists() else 0
 
-    def record(self, job: Job) -> None:
-        """Note what has been solved at once: building the next model takes time, and may fail."""
-        update = {"format": BUNDLE_FORMAT, "job": job.state, "index_sha256": ""}
-        write_manifest(self.folder, self.manifest.model_copy(update=update))
-
     def codec(self) -> Codec:
         if not self.manifest.index_sha256:
             raise InputError(
                 f"{self.folder}: its job was stopped between two models. Solve it again."
             )
         task, pools = self.job.task, [tuple(orders) for orders in self.manifest.pools]
-        codec = Codec(
-            task.plant, task.window, task.goal, pools, read_index(self.folder, self.manifest)
-        )
+        window = replace(task.window, end=task.asked.old_end or task.window.end)
+        codec = Codec(task.plant, window, task.goal, pools, read_index(self.folder, self.manifest))
         if any(arrival.order not in codec.pool_of for arrival in task.window.arrivals):
             raise damaged(self.folder, "its pools lack some orders")
         return codec
@@ -149,19 +151,38 @@ class Stored:
                 create(request.start).writelines(START_WRITERS[request.start](start))
 
 
-def _as_format_1_began(job: Job) -> Job:
-    """Format 1 does not store a window's first plan. It had one rule, so it can be made again."""
-    plant, window, events = job.plant, job.window, first_events(job.plant)
-    if (given := job.state.given_start) is not None:
-        return job.starting_from(fitted(plant, window, events, given))
-    return job.starting_from(plan_by_value(plant, window, openings_of(plant, window, events)))
-
-
 def write_result(stored: Stored, finished: Finished) -> Schedule:
     folder, manifest = stored.folder, stored.manifest
-    write_outputs(stored.job.plant, finished.schedule, folder, finished.front)
+    write_outputs(
+        stored.job.plant, finished.schedule, folder, finished.front, forecast=finished.forecast
+    )
     if manifest.job.count:
         # The last solve is not recorded, so a better solution of it can still be read.
         done = manifest.job.model_copy(update={"finished": True})
         write_manifest(folder, manifest.model_copy(update={"job": done}))
     return finished.schedule
+
+
+def record(folder: Path, job: Job, model: ModelFile) -> None:
+    """Note what has been settled at once: the next model takes time to build, and may fail."""
+    manifest = Manifest(
+        plantc=__version__,
+        model=model,
+        goal="",
+        sign=1,
+        scale=1,
+        constant=0,
+        options=job.options,
+        stats=Stats(families={}, units={}),
+        index_sha256="",
+        pools=[],
+        plant=dump(job.plant),
+        job=job.state,
+    )
+    refuse_others_manifest(folder)
+    write_manifest(folder, manifest)
+
+
+def forget(folder: Path) -> None:
+    """For a job that has ended without a model: its earlier ones would pass for its last."""
+    remove_model(folder, [*START_WRITERS, *OPTION_FILES])

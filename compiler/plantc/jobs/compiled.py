@@ -9,12 +9,12 @@ import numpy as np
 import polars as pl
 
 from plantc.core.goal import common_step, margin
+from plantc.core.plan import Plan
 from plantc.files.matrix import Matrix
 from plantc.jobs.task import Task
 from plantc.model.build import build_model
 from plantc.model.codec import Codec, Values
 from plantc.plant.durations import TICKS_PER_MINUTE
-from plantc.plant.work import Plan
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,14 @@ class Problem:
     @classmethod
     def build(cls, task: Task, literal: bool, max_columns: int) -> "Problem":
         built = build_model(
-            task.plant, task.window, task.goal, task.events, literal, max_columns, task.start.plan
+            task.plant,
+            task.window,
+            task.goal,
+            task.events,
+            literal,
+            max_columns,
+            task.start.plan,
+            task.exact,
         )
         if not task.window.has_work and (certain := task.cost(task.start)) not in (0, inf):
             # Orders that are on their way have a finish, and so a cost, though nothing can start.
@@ -79,12 +86,12 @@ class Problem:
         from plantc.solvers.completion import complete
 
         codec, window = self.codec, self.task.window
-        used = sorted({portion.tick for portion in plan} | {window.end})
+        used = sorted(set(plan.runs["start"].tolist()) | {window.end})
         padding = int(codec.family("instant").sum()) - len(used)
         instant = {tick: padding + i for i, tick in enumerate(used)}
         times = (np.array(used[:1] * padding + used) - window.start) / TICKS_PER_MINUTE
         amounts: dict[tuple[int, int, int], float] = {}
-        for tick, order, step, quantity in plan:
+        for tick, order, step, quantity in plan.portions():
             key = codec.pool_of[order], step, instant[tick]
             amounts[key] = amounts.get(key, 0) + quantity
         wanted = pl.DataFrame(

@@ -1,202 +1,255 @@
 """Why there is no schedule, in the plant's words. Only a deadline can be the cause."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from math import ceil
 
-from plantc.core.window import Window, machines_for, whole_window
-from plantc.engine.onward import Onward
+from plantc.core.instance import Instance
+from plantc.core.plan import Plan
+from plantc.core.score import OVERDUE, in_turn
+from plantc.core.spacing import spacings
+from plantc.core.window import Window, machines_for, window_from
+from plantc.engine.forecast import Forecast, going_on
+from plantc.engine.shop import Shop
 from plantc.errors import NoScheduleError
-from plantc.jobs.first_plan import plan_by_rules
-from plantc.jobs.task import Point, Task
-from plantc.model.grids import spacings
-from plantc.model.openings import Openings
-from plantc.model.timeline import make_timelines
+from plantc.files.job_state import Point
+from plantc.jobs.task import Task
 from plantc.plant.amounts import DUST
-from plantc.plant.durations import as_minutes, ticks
+from plantc.plant.calendar import downtimes
+from plantc.plant.durations import as_minutes, nearest_tick, ticks
+from plantc.plant.earliest import Earliest
 from plantc.plant.schema import Plant
-from plantc.plant.work import NEVER, Periods, Plan, deadline_of, step_ticks, supplies
-from plantc.verifier import figures
+from plantc.plant.work import NEVER, deadline_of
+from plantc.schedule.schema import OrderFinish
 
 _MOST_REASONS = 5
+_MOST_FOLLOWED = 200  # late orders whose own way is looked into
 
 
 def check_beyond_the_horizon(plant: Plant) -> None:
     """Orders that no window has a say in may have deadlines too."""
-    end = Periods.of(plant).last_tick
-    late = [i for i, order in enumerate(plant.orders) if ticks(order.release) >= end]
-    if plant.running or any(deadline_of(plant, plant.orders[i]) != NEVER for i in late):
-        beyond = set(late)
-        settled = [
-            portion
-            for portion in supplies(plant)
-            if portion.order in beyond
-            or portion.step > len(plant.recipes[plant.orders[portion.order].recipe])
+    instance = Instance.of(plant)
+    if not instance.has_deadlines:
+        return
+    orders, (ends, numbers, steps, _) = instance.orders, instance.supplies
+    is_done = steps > orders.steps[numbers]
+    finishes = dict(sorted(zip(numbers[is_done].tolist(), ends[is_done].tolist(), strict=True)))
+    if (
+        is_beyond := (orders.known_from >= instance.periods.last_tick) & (orders.deadline < NEVER)
+    ).any():
+        finishes |= {i: tick for i, tick in enumerate(Earliest(plant).finishes()) if is_beyond[i]}
+    _refuse(
+        [
+            f"{_must(plant, i)}, but cannot before {_when(plant, tick)}."
+            for i, tick in finishes.items()
+            if tick > orders.deadline[i]
         ]
-        missed = figures.overdue(plant, settled, [], end)
-        _refuse(
-            [f"{_must(plant, i)}, but cannot before {_when(plant, t)}." for i, t in missed.items()]
-        )
+    )
 
 
-def check_window(plant: Plant, window: Window) -> None:
-    """Raise if a bound shows, without any solve, that the deadlines cannot be met."""
-    openings = Openings.of(plant, window)
-    reasons = list(_even_alone(plant, window, openings)) or list(_overloaded(plant, window))
-    _refuse(reasons, window)
+def check_window(plant: Plant, window: Window, plan: Plan) -> None:
+    """Raise if a bound shows, without any solve, that the deadlines which `plan` misses must be."""
+    missed = _missed(plant, _forecast(plant, window, plan))
+    _refuse(
+        list(_even_alone(plant, window, missed, None)) or list(_overloaded(plant, window)), window
+    )
 
 
 def no_schedule(task: Task, best: Point) -> NoScheduleError:
     """For a solve that ended without a plan. `best.proven` says that the model is infeasible."""
-    plant, window = task.plant, task.window
-    reasons = [_nearest_miss(plant, window, best.plan)]
+    plant, window, every = task.plant, task.window, spacings(task.plant)
+    forecast = _forecast(plant, window, best.plan)
+    reasons = _nearest_miss(plant, window, forecast)
     if not best.proven:
         return NoScheduleError(
             _message("No schedule that meets every deadline was found in time", reasons, window)
             + "\nGive a longer --time-limit, or make the deadline a 'due' time."
         )
-    every = spacings(plant)
-    if any(every) and not plan_by_rules(plant, window, Openings.of(plant, window)).scores.get(
-        "overdue"
-    ):
-        on_grid = list(_even_alone(plant, window, Openings.of(plant, window, every)))
+    if not task.is_faithful:
+        return NoScheduleError(
+            _message("No schedule that meets every deadline was found", reasons, window)
+            + "\nOne may exist: name a fine even grid, or make the deadline a 'due' time."
+        )
+    if any(every) and not going_on(Shop(plant, window, in_turn("flow_time"))).score.levels[OVERDUE]:
+        on_grid = list(_even_alone(plant, window, _missed(plant, forecast), every))
         reasons = [*(on_grid or reasons), "The grid is in the way. Use a finer one, or 'adaptive'."]
-    grid = (
-        "on this grid" if all(every) else "on the adaptive grid, though a fine even one may not be"
-    )
+    grid = "on this grid" if any(every) else "for any start times"
     return NoScheduleError(
         _message(f"No schedule: the model is infeasible {grid}", reasons, window)
     )
 
 
-def beyond_the_rules(plant: Plant, plan: Plan) -> NoScheduleError:
-    """For a plan of the whole plant that misses a deadline."""
-    check_window(plant, window := whole_window(plant))
+def not_found(plant: Plant, plan: Plan) -> NoScheduleError:
+    """For a plan of the whole plant, with its forecast, that misses a deadline."""
+    window = window_from(plant, Plan.of(), 0, NEVER)
+    check_window(plant, window, plan)
+    reasons = _nearest_miss(plant, window, _forecast(plant, window, plan))
     return NoScheduleError(
-        _message(
-            "No schedule that meets every deadline was found", [_nearest_miss(plant, window, plan)]
-        )
+        _message("No schedule that meets every deadline was found", reasons)
         + "\nOne may exist: use a MILP solver, and a window that reaches the deadline."
     )
 
 
-def _even_alone(plant: Plant, window: Window, openings: Openings) -> Iterator[str]:
-    """Each order that is late even if it has the plant to itself."""
-    times, timelines = step_ticks(plant), make_timelines(plant, window)
-    opens = {name: partial(openings.next_tick, i) for i, name in enumerate(plant.units)}
-    offered, onward = _offered(plant, window), Onward(plant)
+def missed_by(plant: Plant, orders: Sequence[OrderFinish]) -> bool:
+    deadlines = Instance.of(plant).orders.deadline.tolist()
+    return any(
+        deadline < (NEVER if order.finish is None else nearest_tick(order.finish))
+        for order, deadline in zip(orders, deadlines, strict=True)
+    )
+
+
+def _forecast(plant: Plant, window: Window, plan: Plan) -> Forecast:
+    return going_on(Shop(plant, window, in_turn("flow_time")), plan, resume=window.end)
+
+
+def _missed(plant: Plant, forecast: Forecast) -> dict[int, int]:
+    """The finish of each order that misses its deadline, or NEVER."""
+    finishes = forecast.finishes | dict.fromkeys(forecast.unfinished, NEVER)
+    return {i: tick for i, tick in finishes.items() if tick > Instance.of(plant).orders.deadline[i]}
+
+
+def _even_alone(
+    plant: Plant, window: Window, missed: dict[int, int], spacing: list[int] | None
+) -> Iterator[str]:
+    """Each of those orders that is late even if it has the plant to itself."""
+    instance, shop, offered = (
+        Instance.of(plant),
+        Shop(plant, window, (), spacing),
+        _offered(plant, window),
+    )
+    steps, modes, orders = instance.steps, instance.modes, instance.orders
     found: dict[int, tuple[int, str]] = {}
-    for tick, number, first, quantity in window.arrivals:
-        order = plant.orders[number]
-        if (deadline := deadline_of(plant, order)) == NEVER:
-            continue
-        steps, durations = plant.recipes[order.recipe], times[order.recipe]
-        finish, lost, cause = 0, 0, ""
-        for k, step in enumerate(steps[first - 1 :], first - 1):
-            least, capacity = plant.step_limits(step)
-            if offered[step.unit, step.mode] < least - DUST and deadline <= window.end:
-                found[number] = NEVER, f"too few items for the minimum load of {step.unit!r}"
-            start = timelines[step.unit].earliest(tick, durations[k], opens[step.unit])
-            if start is None:
-                start = onward.start(step.unit, max(tick, window.end), durations[k])
-            rounds = ceil(machines_for(quantity, capacity) / plant.units[step.unit].machines)
-            finish = max(finish, start + rounds * durations[k] + sum(durations[k + 1 :]))
+    for tick, number, first, quantity in [a for a in window.arrivals if a.order in missed][
+        :_MOST_FOLLOWED
+    ]:
+        finish, lost, cause, begin = 0, 0, "", int(orders.first_step[number])
+        for step in range(begin + first - 1, begin + int(orders.steps[number])):
+            own, time = steps.modes_of(step), int(steps.least_time[step])
+            name = modes.names[own[0]][0]
+            if (
+                all(offered[m] < modes.min_load[m] - DUST for m in own)
+                and orders.deadline[number] <= window.end
+            ):
+                found[number] = NEVER, f"are too few items for the minimum load of {name!r}"
+            if (start := min(shop.earliest(mode, tick) for mode in own)) == NEVER:
+                found[number] = NEVER, f"is no time at which {name!r} may start its run"
+                break
+            at_once = sum(
+                modes.capacity[mode] * instance.machines[modes.unit[mode]] for mode in own
+            )
+            rounds = ceil(quantity / at_once - DUST) if len(own) == 1 else 1
+            finish = max(finish, start + (rounds - 1) * time + int(steps.time_left[step]))
             for delay, why in [
-                (start - tick, f"it must wait for {step.unit!r} until {_when(plant, start)}"),
-                (
-                    (rounds - 1) * durations[k],
-                    f"it needs {rounds:,} runs in a row on {step.unit!r}",
-                ),
+                (start - tick, f"it must wait for {name!r} until {_when(plant, start)}"),
+                ((rounds - 1) * time, f"it needs {rounds:,} runs in a row on {name!r}"),
             ]:
                 lost, cause = (delay, why) if delay > lost else (lost, cause)
-            tick = start + durations[k]
-        if finish > max(deadline, found.get(number, (0,))[0]):
+            tick = start + time + int(steps.min_wait[step + 1 : step + 2].sum())
+        if finish > max(orders.deadline[number], found.get(number, (0,))[0]):
             found[number] = finish, cause or "its steps take that long"
     for number, (finish, cause) in found.items():
         if finish == NEVER:
-            yield f"{_must(plant, number)}, but there are {cause}."
+            yield f"{_must(plant, number)}, but there {cause}."
         else:
             earliest = f"its earliest finish is {_when(plant, finish)} or later"
             yield f"{_must(plant, number)}. Even alone in the plant, {earliest}: {cause}."
 
 
-def _offered(plant: Plant, window: Window) -> dict[tuple[str, str], float]:
-    """For each unit and mode, the most that could be in one run."""
-    offered: dict[tuple[str, str], float] = defaultdict(float)
+def _offered(plant: Plant, window: Window) -> dict[int, float]:
+    """For each mode, the most that could be in one run."""
+    if plant.rolling:  # a later window may bring more
+        return defaultdict(lambda: float("inf"))
+    instance, offered = Instance.of(plant), defaultdict[int, float](float)
     for _, order, first, quantity in window.arrivals:
-        for step in set(plant.recipes[plant.orders[order].recipe][first - 1 :]):
-            offered[step.unit, step.mode] += quantity
-    # A later window may bring more.
-    return defaultdict(lambda: float("inf")) if plant.rolling else offered
+        steps = range(first - 1, instance.orders.steps[order])
+        for mode in {
+            m for k in steps for m in instance.steps.modes_of(instance.orders.first_step[order] + k)
+        }:
+            offered[mode] += quantity
+    return offered
 
 
 def _overloaded(plant: Plant, window: Window) -> Iterator[str]:
     """Each unit that has less time than the orders need of it before their deadlines."""
-    times, timelines = step_ticks(plant), make_timelines(plant, window)
-    visits: dict[str, list[tuple[int, int, int, str, float]]] = defaultdict(list)
+    instance = Instance.of(plant)
+    steps, modes, orders = instance.steps, instance.modes, instance.orders
+    visits: dict[int, list[tuple[int, int, int, int, float]]] = defaultdict(list)
     for tick, number, first, quantity in window.arrivals:
-        order = plant.orders[number]
-        if (deadline := deadline_of(plant, order)) != NEVER:
-            durations = times[order.recipe]
-            for k, step in enumerate(plant.recipes[order.recipe][first - 1 :], first - 1):
-                since, until = (
-                    tick + sum(durations[first - 1 : k]),
-                    deadline - sum(durations[k + 1 :]),
+        entry = int(orders.first_step[number]) + first - 1
+        beyond = int(orders.first_step[number] + orders.steps[number])
+        for step in range(entry, beyond if orders.deadline[number] < NEVER else entry):
+            if len(own := steps.modes_of(step)) == 1:
+                since = int(tick + steps.time_left[entry] - steps.time_left[step])
+                until = int(
+                    orders.deadline[number] - steps.time_left[step] + steps.least_time[step]
                 )
-                visits[step.unit].append((until, since, number, step.mode, quantity))
-    for name, wanted in visits.items():
-        unit, begin, orders = plant.units[name], NEVER, dict[int, None]()
-        amounts: dict[str, float] = defaultdict(float)
+                visits[int(modes.unit[own[0]])].append((until, since, number, own[0], quantity))
+    for unit, wanted in visits.items():
+        begin, named, amounts = NEVER, dict[int, None](), defaultdict[int, float](float)
         for until, since, number, mode, quantity in sorted(wanted):
-            begin, orders[number] = min(begin, since), None
+            begin, named[number] = min(begin, since), None
             amounts[mode] += quantity
             needed = sum(
-                machines_for(amount, unit.mode_limits[m].capacity) * ticks(unit.mode_times[m])
+                machines_for(amount, modes.capacity[m]) * int(modes.time[m])
+                + int(amount * modes.time_per_item[m])
                 for m, amount in amounts.items()
             )
-            if needed > (there := timelines[name].machine_time(begin, until)):
+            if needed > (there := _machine_time(plant, window, unit, begin, until)):
                 yield (
-                    f"Unit {name!r} is in the way. For {_named(plant, [*orders])} to finish in "
+                    f"Unit {modes.names[mode][0]!r} is in the way. "
+                    f"For {_named(plant, [*named])} to finish in "
                     f"time, it must run for {as_minutes(needed)} machine-minutes between "
                     f"{_when(plant, begin)} and {_when(plant, until)}; it has {as_minutes(there)}."
                 )
                 break
 
 
-def _nearest_miss(plant: Plant, window: Window, plan: Plan) -> str:
-    missed = figures.overdue(plant, window.arrivals, plan, window.end) or figures.missed(
-        plant, plan
+def _machine_time(plant: Plant, window: Window, number: int, begin: int, end: int) -> int:
+    """What downtime and earlier runs leave of all a unit's machines together."""
+    unit = list(plant.units.values())[number]
+    taken = [*downtimes(unit), *((b.since, b.until, 1) for b in window.busy if b.unit == number)]
+    edges = sorted({begin, end, *(t for span in taken for t in span[:2] if begin < t < end)})
+    free = (
+        unit.machines - sum(n for since, until, n in taken if since <= a < until) for a in edges
     )
-    number = max(missed, key=lambda i: missed[i] - deadline_of(plant, plant.orders[i]))
-    order = plant.orders[number]
-    steps, times = plant.recipes[order.recipe], step_ticks(plant)[order.recipe]
-    # An item's wait at a unit is the time at which it starts, less the time at which it came.
-    waited: dict[str, float] = defaultdict(float)
-    own = replace(window, arrivals=tuple(a for a in window.arrivals if a.order == number))
-    moves = [(min(t, window.end), step, q) for t, _, step, q in own.arrivals]
-    for tick, _, step, quantity in (portion for portion in plan if portion.order == number):
-        moves += [
-            (tick, step, -quantity),
-            (min(tick + times[step - 1], window.end), step + 1, quantity),
+    return sum(max(0, n) * (b - a) for (a, b), n in zip(pairwise(edges), free, strict=False)) * (
+        begin < end
+    )
+
+
+def _nearest_miss(plant: Plant, window: Window, forecast: Forecast) -> list[str]:
+    if not (missed := _missed(plant, forecast)):
+        return []
+    instance, plan = Instance.of(plant), forecast.plan
+    number = max(missed, key=lambda i: missed[i] - int(instance.orders.deadline[i]))
+    if number in forecast.unfinished:
+        return [
+            f"{_must(plant, number)}. In the nearest plan that was found, "
+            f"{forecast.unfinished[number].cause}."
         ]
-    for tick, step, quantity in moves:
-        if step <= len(steps):
-            waited[steps[step - 1].unit] += quantity * (window.end - tick)
-    unit = max(waited, key=lambda name: waited[name])
-    rivals = [
-        portion.order
-        for portion in plan
-        if portion.order != number
-        and deadline_of(plant, plant.orders[portion.order]) != NEVER
-        and plant.recipes[plant.orders[portion.order].recipe][portion.step - 1].unit == unit
-    ]
-    shared = f", which {_named(plant, [*dict.fromkeys(rivals)])} must use too" if rivals else ""
-    return (
+    # The items' wait at a step is the time at which they start, less the time at which they came.
+    waited, unit_of = defaultdict[int, float](float), dict[int, int]()
+    for tick, order, step, quantity in window.arrivals:
+        waited[step] -= tick * quantity * (order == number)
+    for run in plan.where(plan.by_run(plan.loads["order"] == number)):
+        for step, quantity in ((s, q) for order, s, q in run.loads if order == number):
+            waited[step] += run.start * quantity
+            waited[step + 1] -= run.end * quantity
+            unit_of[step] = run.unit
+    reason = (
         f"{_must(plant, number)}. The nearest plan that was found has it finish at "
-        f"{_when(plant, missed[number])}; it waits longest for unit {unit!r}{shared}."
+        f"{_when(plant, missed[number])}"
     )
+    if not unit_of:
+        return [f"{reason}."]
+    unit = unit_of[max(unit_of, key=lambda step: waited[step])]
+    users = plan.loads["order"][plan.by_load("unit") == unit].tolist()
+    rivals = [
+        i for i in dict.fromkeys(users) if i != number and instance.orders.deadline[i] < NEVER
+    ]
+    shared = f", which {_named(plant, rivals)} must use too" if rivals else ""
+    return [f"{reason}; it waits longest for unit {list(plant.units)[unit]!r}{shared}."]
 
 
 def _refuse(reasons: list[str], window: Window | None = None) -> None:

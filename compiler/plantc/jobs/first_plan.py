@@ -1,23 +1,46 @@
-"""The plan that a window's first solve starts from."""
+"""A window's plan before any model: the best rule's, the user's, or the search's."""
 
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
-from plantc.core.goal import best_in
+from plantc.core.goal import margin
+from plantc.core.instance import Instance
+from plantc.core.plan import Plan
+from plantc.core.score import (
+    BROKEN,
+    OVERDUE,
+    STRANDED,
+    Preference,
+    Score,
+    goes_by_forecast,
+    preference_of,
+)
+from plantc.core.spacing import spacings
 from plantc.core.window import Window, time_step
-from plantc.dispatch.floor import Floor
-from plantc.dispatch.rules import policies, policy_of
-from plantc.dispatch.search import PolicySearch
-from plantc.dispatch.simulation import simulate
-from plantc.jobs.task import Point, point_of
-from plantc.model.grids import shared_spacing, spacings
-from plantc.model.openings import Openings
-from plantc.plant.objective import BY_FINISH
+from plantc.engine.bounds import lower_bounds
+from plantc.engine.forecast import best_policy, going_on
+from plantc.engine.priorities import policies
+from plantc.engine.search import Budget, Search
+from plantc.engine.shop import Shop
+from plantc.engine.tightening import fitted
+from plantc.model.grids import shared_spacing
 from plantc.plant.schema import Plant
-from plantc.plant.work import Plan
-from plantc.schedule.batches import retime
+from plantc.plant.work import NEVER
 
-# Starts to dispatch in a search that has no clock, which takes about a second.
-QUICK_EFFORT = 200_000
+# For a search that has no clock, so that the same input gives the same bytes. It takes about a
+# second in plain Python.
+QUICK_EFFORT = 20_000
+
+# Takes the best plan's value in the first objective that can still gain, and a bound on that.
+Watch = Callable[[str, float | None, float | None], None]
+
+
+@dataclass(frozen=True)
+class FirstPlan:
+    plan: Plan  # it goes on beyond the window, as far as it was made
+    is_unbeatable: bool = False
+    is_interrupted: bool = False
+    is_in_breach: bool = False
 
 
 def first_events(plant: Plant) -> int | None:
@@ -27,66 +50,105 @@ def first_events(plant: Plant) -> int | None:
     return plant.horizon.events if isinstance(plant.horizon.events, int) else 2
 
 
-def openings_of(plant: Plant, window: Window, events: int | None = None) -> Openings:
-    """The plant's grids, or with `events` one shared grid of at most that many points."""
-    if events is None:
-        return Openings.of(plant, window, spacings(plant))
-    shared = Openings.of(plant, window, [shared_spacing(plant, window, events)] * len(plant.units))
-    return replace(shared, first=window.end) if events == 1 else shared
+def shop_for(
+    plant: Plant, window: Window, spacing: Sequence[int] | None, preference: Preference = ()
+) -> Shop:
+    """Its plans go on for as long as anything can still tell one from another."""
+    instance = Instance.of(plant)
+    must_end = instance.periods.count is None and plant.has_minimum_loads
+    stop = NEVER
+    if not (goes_by_forecast(plant) or must_end or instance.has_waiting_limits):
+        deadlines = instance.orders.deadline[[arrival.order for arrival in window.arrivals]]
+        stop = int(deadlines[deadlines < NEVER].max(initial=window.end))
+    minds_stranding = goes_by_forecast(plant) or must_end
+    return Shop(plant, window, preference or preference_of(plant), spacing, stop, minds_stranding)
 
 
-def first_plan(plant: Plant, window: Window, events: int | None, given: Plan | None) -> Plan:
-    """The user's start, delayed as little as the model needs, or else the best rule's plan.
+def first_plan(
+    plant: Plant,
+    window: Window,
+    given: Plan | None,
+    ahead: Plan,
+    budget: Budget,
+    watch: Watch | None,
+) -> FirstPlan:
+    """It lies on the grid of the window's first model.
 
-    It may miss a deadline, but only if no rule and no short search meets them all.
+    It may miss a deadline, but only if no rule and no search meets them all.
     """
-    if given is not None:
-        plan = fitted(plant, window, events, given)
-        if not point_of(plant, window, plan).scores.get("overdue"):
-            return plan
-    openings, objective = openings_of(plant, window, events), plant.objective
-    if objective.makespan not in BY_FINISH or objective.throughput or not window.arrivals:
-        return plan_by_rules(plant, window, openings).plan
-    # Solvers are slow to improve on finish times, and the search is quick to.
-    search = PolicySearch(Floor(plant, window, openings), best_in("makespan"))
-    while search.effort < QUICK_EFFORT and not search.is_stuck:
-        search.step()
-    return search.plan
+    if events := first_events(plant):
+        return FirstPlan(_on_instants(plant, window, events, given))
+    shop, known = shop_for(plant, window, spacings(plant)), [ahead] if ahead else []
+    if given is not None and (theirs := _theirs(shop, given)) is not None:
+        forecast = going_on(shop, theirs, resume=window.end + 1)
+        if not goes_by_forecast(plant) and _keeps_the_rules(forecast.score):
+            return FirstPlan(theirs)
+        known.append(theirs)
+    if goes_by_forecast(plant):
+        return searched(shop, known, budget, watch)
+    # Solvers are quick to improve on throughput, so the search need only keep the rules.
+    search = Search(shop, replace(budget, effort=min(budget.effort, 10 * QUICK_EFFORT)), known)
+    return FirstPlan(search.run(_keeps_the_rules).plan, is_interrupted=search.is_interrupted)
 
 
-def plan_by_rules(plant: Plant, window: Window, openings: Openings) -> Point:
-    floor = Floor(plant, window, openings)
-    sides = sorted(plant.objective.sides, key=lambda side: side != plant.objective.favour)
+def searched(shop: Shop, known: list[Plan], budget: Budget, watch: Watch | None) -> FirstPlan:
+    search, names = Search(shop, budget, known), shop.plant.objective.names
+    bounds = lower_bounds(shop) if goes_by_forecast(shop.plant) else {}
+    is_plain = shop.preference == preference_of(shop.plant)
 
-    def standing(point: Point) -> tuple[float, ...]:
-        costs = (best_in(side).cost(point.scores) for side in sides)
-        return point.scores.get("overdue", 0), *costs, -sum(p.quantity for p in point.plan)
+    def open_levels(score: Score) -> list[tuple[str, float]]:
+        levels = zip(names, score.objectives, strict=False)
+        return [
+            (n, value)
+            for n, value in levels
+            if n not in bounds or value > bounds[n] + margin(value)
+        ]
 
-    plans = (floor.plan(simulate(floor, policy)) for _, policy in policies(floor))
-    best = min((point_of(plant, window, plan) for plan in plans), key=standing)
-    if not best.scores.get("overdue") or not floor.orders:
-        return best
-    search = PolicySearch(floor, None)
-    while search.score.overdue and search.effort < QUICK_EFFORT and not search.is_stuck:
-        search.step()
-    return point_of(plant, window, search.plan)
+    def is_unbeatable(score: Score) -> bool:
+        is_sound = _keeps_the_rules(score) and not score.levels[STRANDED]
+        return is_plain and is_sound and not open_levels(score)
+
+    def show(score: Score) -> None:
+        if watch and is_plain:
+            name, value = [*open_levels(score), (names[-1], score.objectives[len(names) - 1])][0]
+            watch(name, abs(value) if _keeps_the_rules(score) else None, bounds.get(name))
+
+    show(search.best.score)
+    best = search.run(is_unbeatable, show)
+    return FirstPlan(
+        best.plan,
+        is_unbeatable(best.score),
+        search.is_interrupted,
+        not _keeps_the_rules(best.score),
+    )
 
 
-def fitted(plant: Plant, window: Window, events: int | None, given: Plan) -> Plan:
-    given = [start for start in given if window.start <= start.tick <= window.end]
-    if events:
-        step, times = time_step(plant, window), {start.tick for start in given} | {window.end}
-        if len(times) <= events and not any((tick - window.start) % step for tick in times):
-            ordered = sorted(times)
-
-            def next_instant(_: int, tick: int) -> int | None:
-                return next((instant for instant in ordered if instant >= tick), None)
-
-            return retime(plant, window, given, next_instant, earlier=False)
-    return retime(plant, window, given, openings_of(plant, window, events).next_tick, earlier=False)
+def _keeps_the_rules(score: Score) -> bool:
+    return not (score.levels[BROKEN] or score.levels[OVERDUE])
 
 
-def plan_by_value(plant: Plant, window: Window, openings: Openings) -> Plan:
-    """Stored jobs are replayed through this one rule, so its plans must never change."""
-    floor = Floor(plant, window, openings)
-    return floor.plan(simulate(floor, policy_of(floor, "value")))
+def _theirs(shop: Shop, given: Plan) -> Plan | None:
+    """The user's runs in this window. In a rolling horizon, a rule takes over where they end."""
+    plant, window = shop.plant, shop.window
+    plan, last = fitted(plant, window, shop.spacing, given), given.runs["start"].max(initial=0)
+    if plant.rolling and last < window.end:
+        return going_on(shop, plan, resume=last).plan.until(window.end) if plan else None
+    return plan
+
+
+def _on_instants(plant: Plant, window: Window, events: int, given: Plan | None) -> Plan:
+    """One grid for all units, with at most `events` points, unless the given runs need no more."""
+    spacing = [shared_spacing(plant, window, events)] * len(plant.units)
+    shop = Shop(plant, window, preference_of(plant), spacing, stop=window.end)
+    resume = window.end if events == 1 else window.start
+    if given is None or (plant.rolling and not given.after(window.start - 1)):
+        best_policy(shop, policies(shop), None, resume)
+        return shop.plan()
+    free = fitted(plant, window, None, given)
+    times = {*free.runs["start"].tolist(), window.end}
+    if len(times) <= events and not any(
+        (t - window.start) % time_step(plant, window) for t in times
+    ):
+        return free
+    shop.replay(free, free.runs["start"].clip(resume))
+    return shop.plan()

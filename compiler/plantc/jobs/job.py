@@ -1,4 +1,4 @@
-"""A job is a sequence of models: window after window, and within each what its method asks for.
+"""A job is a sequence of windows, and within each the models that its method asks for.
 
 All that it has learnt is in its `JobState`, which the bundle stores. So one mechanism serves
 `solve`, a solver run by hand, a cluster, and going on after a crash.
@@ -7,22 +7,26 @@ All that it has learnt is in its `JobState`, which the bundle stores. So one mec
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from plantc.core.window import Window, make_window, unstarted
+import plantc.jobs.first_plan as opening
+from plantc.core.goal import BROKEN
+from plantc.core.instance import Instance
+from plantc.core.plan import Plan
+from plantc.core.score import goes_by_forecast
+from plantc.core.window import Window, make_window
+from plantc.engine.search import Budget
 from plantc.errors import InputError
-from plantc.files.manifest import JobState, Options, Solved
-from plantc.jobs import balanced
+from plantc.files.job_state import JobState, Method, Point
+from plantc.files.manifest import Options
 from plantc.jobs.explanations import check_beyond_the_horizon, check_window, no_schedule
-from plantc.jobs.first_plan import QUICK_EFFORT, first_events, first_plan, fitted
-from plantc.jobs.front import is_a_curve, pareto
-from plantc.jobs.methods import Choice, Search, choose
-from plantc.jobs.results import Finished, of_one_window, of_several_windows
-from plantc.jobs.settling import Settling
-from plantc.jobs.task import Point, Task, point_of
+from plantc.jobs.final_runs import FinalRuns
+from plantc.jobs.front import is_a_curve
+from plantc.jobs.goals import Chosen
+from plantc.jobs.methods import Choice, Solves
+from plantc.jobs.results import Finished, of_one_window, of_several_windows, unfinished
+from plantc.jobs.task import Scorer, Task
+from plantc.jobs.windows import is_at_a_standstill, next_window
 from plantc.plant.schema import Plant
-from plantc.plant.values import MOST_PERIODS
-from plantc.plant.work import Periods, Plan
-from plantc.schedule.assembly import make_schedule
-from plantc.schedule.schema import Schedule
+from plantc.plant.work import Periods
 
 
 @dataclass(frozen=True)
@@ -38,48 +42,68 @@ class Job:
         check_beyond_the_horizon(plant)
         return cls(plant, options, JobState(given_start=given_start))
 
-    @cached_property
+    @property
     def periods(self) -> Periods:
-        return Periods.of(self.plant)
+        return Instance.of(self.plant).periods
 
     @cached_property
+    def scorer(self) -> Scorer:
+        return Scorer(self.plant, make_window(self.plant, self.state.period, self.state.past))
+
+    @property
     def window(self) -> Window:
-        return make_window(self.plant, self.state.period, self.state.past)
+        return self.scorer.window
 
-    @cached_property
-    def modelled(self) -> Window:
-        """The time that the window's models cover."""
-        if self.plant.objective.preset:
-            return balanced.looking_ahead(self.plant, self.window)
-        return self.window
+    @property
+    def solves(self) -> Solves:
+        return Solves(self.scorer, self.options.pareto)
 
-    def prepared(self, effort: int = QUICK_EFFORT) -> "Job":
+    @property
+    def is_decided_by_forecast(self) -> bool:
+        """Otherwise by its models' scores: they weigh two objectives, or need no forecast."""
+        objective = self.plant.objective
+        is_a_blend = self.options.pareto or (len(objective.sides) == 2 and not objective.preset)
+        return goes_by_forecast(self.plant) and not is_a_blend
+
+    def first_plan(self, budget: Budget, watch: opening.Watch | None = None) -> opening.FirstPlan:
+        state = self.state
+        return opening.first_plan(
+            self.plant, self.window, state.given_start, state.ahead, budget, watch
+        )
+
+    def prepared(self) -> "Job":
         """The job with its window's first plan, which it needs before it has a task."""
-        if self.state.first is not None:
+        if self.state.method:
             return self
-        plant, window, given = self.plant, self.modelled, self.state.given_start
-        if plant.objective.preset:
-            known = None if given is None else fitted(plant, window, None, given)
-            plan, interrupted = balanced.searched(plant, window, known, lambda s: s.effort < effort)
-            if interrupted:
-                raise KeyboardInterrupt
-        else:
-            plan = first_plan(plant, window, first_events(plant), given)
-        if point_of(plant, window, plan).scores.get("overdue"):
-            check_window(plant, window)
-        return self.starting_from(plan)
+        first = self.first_plan(
+            Budget(effort=opening.QUICK_EFFORT, seed=self.plant.solver.seed or 0)
+        )
+        if first.is_interrupted:
+            raise KeyboardInterrupt
+        return self.starting_from(first.plan)
 
     def starting_from(self, plan: Plan) -> "Job":
-        job = self._with(first=plan)
-        job.__dict__.update(window=self.window, modelled=self.modelled)  # they take time to make
+        point = self.scorer.point(plan.until(self.window.end))
+        if point.scores.get(BROKEN):
+            check_window(self.plant, self.window, plan)
+        return self.changed(method=self.solves.first(point), ahead=plan.after(self.window.end))
+
+    def changed(self, **changes: object) -> "Job":
+        """Within the same window."""
+        job = replace(self, state=self.state.model_copy(update=changes))
+        job.__dict__["scorer"] = self.scorer  # it takes time to make
         return job
+
+    @property
+    def _method(self) -> Method:
+        if not self.state.method:
+            raise InputError("The bundle's job was stopped between two models. Solve it again.")
+        return self.state.method
 
     @property
     def task(self) -> Task:
         """What is to be solved now."""
-        if not isinstance(self._next, Task):
-            raise InputError("The bundle records more solves than it has models. Compile it again.")
-        return self._next
+        return self.solves.task(self._method)
 
     @property
     def label(self) -> str:
@@ -91,73 +115,62 @@ class Job:
     @property
     def seconds_each(self) -> float | None:
         """A solve's share of the window's time limit, where nobody keeps the window's clock."""
-        limit, left = self.plant.solver.time_limit, self.task.solves_left
-        return limit / (left + len(self.state.solves)) if limit and left else limit
+        limit, method = self.plant.solver.time_limit, self._method
+        if not (limit and method.asked.solves_left):
+            return limit
+        return limit / (method.asked.solves_left + len(method.answers) + method.rounds)
 
     def after(self, point: Point, solution_checksum: str = "") -> "Job | Finished":
         """The job once `point` is the answer to its task."""
-        if point.scores.get("overdue"):
+        if point.scores.get(BROKEN):
             raise no_schedule(self.task, point)
-        solved = Solved(plan=point.plan, proven=point.proven, bound=point.bound)
-        job = self._with(
-            solves=[*self.state.solves, solved],
-            count=self.state.count + 1,
-            last_solution=solution_checksum,
-            finished=False,
+        job = self.changed(
+            count=self.state.count + 1, last_solution=solution_checksum, finished=False
         )
-        return job if isinstance(job._next, Task) else job._leave_window(job._next)
+        choice = self.solves.after(self._method, point)
+        if isinstance(choice, Method):
+            return job.changed(method=choice)
+        runs, chosen = self._final_runs, choice.chosen.point
+        if self.is_decided_by_forecast:
+            return job.leaving(runs.best_by_forecast(chosen, bool(solution_checksum)), choice)
+        return job.leaving(runs.completed(chosen), choice)
 
-    def so_far(self, point: Point) -> Schedule:
-        """The schedule if the job is stopped with `point` as the best for its task."""
+    def without_a_model(self, plan: Plan, chosen: Chosen | None = None) -> "Job | Finished":
+        """The job once `plan` is its window's."""
+        return self.changed(count=self.state.count + 1, ahead=plan, method=None).leaving(
+            plan, chosen
+        )
+
+    def so_far(self, point: Point) -> Finished:
+        """If the job is stopped with `point` as the best for its task."""
         if isinstance(after := self.after(point), Finished):
-            return after.schedule
-        plan = self.state.past + self._settling.final(point)
-        return make_schedule(self.plant, plan, is_whole=False)
+            return after
+        return self.stopped_with(point.plan)
 
-    def _with(self, **changes: object) -> "Job":
-        return replace(self, state=self.state.model_copy(update=changes))
+    def stopped_with(self, plan: Plan) -> Finished:
+        if self.periods.count == 1 and isinstance(after := self.without_a_model(plan), Finished):
+            return after
+        return unfinished(self.plant, self.state.past + self._final_runs.split(plan)[0])
 
     @property
-    def _settling(self) -> Settling:
-        return Settling(self.plant, self.window, self.state.period, self.state.past)
+    def _final_runs(self) -> FinalRuns:
+        state = self.state
+        first = state.method.known[0].plan + state.ahead if state.method else state.ahead
+        return FinalRuns(self.scorer, state.period, state.past, first, not self.options.search_only)
 
-    @cached_property
-    def _next(self) -> Task | Choice:
-        search = Search(self.plant, self.modelled, self.prepared().state.first or [])
-        wanted = self.options.pareto
-        method = pareto(search, None if wanted == "all" else wanted) if wanted else choose(search)
-        try:
-            task = next(method)
-            for solved in self.state.solves:
-                point = task.point(solved.plan)
-                task = method.send(replace(point, proven=solved.proven, bound=solved.bound))
-        except StopIteration as done:
-            return done.value
-        return task
-
-    def _leave_window(self, choice: Choice) -> "Job | Finished":
-        plant, periods = self.plant, self.periods
-        if periods.count == 1 and not periods.looks_ahead:
-            return of_one_window(self._settling, choice)
-
-        final = self._settling.final(choice.point)
-        past, period = self.state.past + final, self.state.period + 1
-        if self._settling.is_at_a_standstill(final):
-            return of_several_windows(plant, past)
-        while left := unstarted(plant, past, periods.start(period)):
-            # Windows in which nothing can start need no model.
-            period = max(period, (min(left).tick - periods.length) // periods.every)
-            if periods.count and period >= periods.count:
-                break
-            if period >= MOST_PERIODS:
-                raise InputError(
-                    f"rolling: the orders need more than {MOST_PERIODS:,} periods. "
-                    "Give a number of periods, or longer ones."
-                )
-            if (job := self._with(period=period, past=past, first=None, solves=[])).window.has_work:
-                return job
-            period += 1
-        return of_several_windows(plant, past)
+    def leaving(self, plan: Plan, choice: Choice | Chosen | None) -> "Job | Finished":
+        plant, runs, period = self.plant, self._final_runs, self.state.period
+        if self.periods.count == 1 and not self.periods.looks_ahead:
+            return of_one_window(runs, plan, choice)
+        final, ahead = runs.split(plan)
+        past = self.state.past + final
+        is_over = not final and is_at_a_standstill(plant, past, period, runs.spacing)
+        if is_over or not (coming := next_window(plant, past, period + 1)):
+            return of_several_windows(plant, past, ahead)
+        update = {"period": coming[0], "past": past, "ahead": ahead, "method": None}
+        job = replace(self, state=self.state.model_copy(update=update))
+        job.__dict__["scorer"] = Scorer(plant, coming[1])
+        return job
 
 
 def _check_front(plant: Plant, options: Options) -> None:

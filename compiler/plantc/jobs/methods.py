@@ -1,28 +1,25 @@
-"""The solves that one window needs, written as generators.
+"""The solves of one window: from its state and the latest answer to the next state.
 
-A method yields a `Task`, is sent the `Point` that was found, and in the end returns its `Choice`.
-It depends on nothing else, so sending it the stored points again brings it back to where it was.
+The first goal also settles the adaptive grid, or the number of instants, by being solved again.
 """
 
-from collections.abc import Generator
 from dataclasses import dataclass, replace
-from itertools import count
-from typing import TypeVar
+from math import gcd, inf
+from typing import cast
 
-from plantc.core.goal import Goal, best_in, margin
-from plantc.core.window import Window
-from plantc.dispatch.polish import tightened, topped_up
-from plantc.jobs import balanced
-from plantc.jobs.first_plan import first_events, openings_of, plan_by_value
-from plantc.jobs.task import Point, Task, point_of
-from plantc.model.grids import spacings
-from plantc.model.openings import Openings
-from plantc.plant.objective import Side
-from plantc.plant.schema import Plant
-from plantc.plant.work import Plan
-
-T = TypeVar("T")
-Solves = Generator[Task, Point, T]
+from plantc.core.goal import BROKEN, Goal, margin
+from plantc.core.plan import Plan
+from plantc.core.spacing import spacings
+from plantc.engine.priorities import policies
+from plantc.engine.shop import Shop
+from plantc.engine.tightening import tightened, topped_up
+from plantc.files.job_state import Asked, Method, Point
+from plantc.jobs.first_plan import first_events
+from plantc.jobs.front import next_on_the_front
+from plantc.jobs.goals import Chosen, end_goal, goal_count, next_goal
+from plantc.jobs.task import Scorer, Task
+from plantc.model.grids import exact_spacing
+from plantc.model.limits import about_so_many_columns
 
 # `events: auto` ends when this many added instants in a row have gained nothing. One is too few: a
 # long step can need an instant at which to start before the next step gains from another.
@@ -31,190 +28,162 @@ _LONGEST_LEAP = 20  # instants; a model with more is seldom solved
 
 _MOST_GRIDS = 8  # for one goal, with `grid: adaptive`
 
+# An adaptive grid has every point that could matter if that gives at most so many columns; or the
+# second number, where it is the last hope of meeting the deadlines.
+EXACT_COLUMNS, LAST_HOPE_COLUMNS = 6000, 100_000
+
 
 @dataclass(frozen=True)
 class Choice:
-    point: Point
-    proven: bool
-    blend: Goal | None = None  # where the objective is not simply one of the plant's two
-    is_ideal: bool = False  # a compromise was asked for, and one point is best in both
-    bound: float | None = None
-    events: int | None = None
-    front: tuple[Point, ...] = ()
+    """How a window's solves have ended."""
+
+    chosen: Chosen
+    method: Method
+
+    @property
+    def bound(self) -> float | None:
+        """On the goal, as users see it, if there was only one."""
+        method = self.method
+        last = method.known[-1 if method.asked.events or not method.asked.exact else -2]
+        is_of_this_model = self.method.proven or not self.method.refining
+        if len(self.method.answers) != 1 or last.bound is None or not is_of_this_model:
+            return None
+        return self.method.asked.goal.shown(last.bound)
 
 
-class Search:
-    """The solves of one window. Each starts from the best plan that is known for its goal."""
+@dataclass(frozen=True)
+class Solves:
+    scorer: Scorer
+    pareto: int | str | None
 
-    def __init__(self, plant: Plant, window: Window, first: Plan) -> None:
-        self.plant, self.window = plant, window
-        self.events = first_events(plant)
-        self.grows = bool(self.events) and (plant.horizon.events or "auto") == "auto"
-        self.adapts = not self.events and not all(spacings(plant))
-        self.known = [point_of(plant, window, first)]
-        self.proven = True
-        self.solves_left: int | None = 1
+    def first(self, point: Point) -> Method:
+        plant, window = self.scorer.plant, self.scorer.window
+        first = end_goal(plant.objective, []) if self.pareto else next_goal(plant.objective, [])
+        events, goal = first_events(plant), cast(Goal, first)
+        is_adaptive = not events and not all(spacings(plant)) and window.has_work
+        most = LAST_HOPE_COLUMNS if point.scores.get(BROKEN) else EXACT_COLUMNS
+        exact = self._exact(most) if is_adaptive else 0
+        refining = None
+        if is_adaptive and not exact and not plant.objective.preset:
+            refining = "grid"
+        elif events and (plant.horizon.events or "auto") == "auto" and window.has_work:
+            refining = "events"
+        asked = Asked(goal=goal, start=0, events=events, exact=exact)
+        return self._asking(Method(known=[point], asked=asked, refining=refining), goal)
 
-    def best(self, goal: Goal) -> Point:
-        return min(reversed(self.known), key=lambda point: goal.cost(point.scores))
+    def faithful_columns(self) -> float:
+        """About how many a model has if it can prove anything, without building it."""
+        plant = self.scorer.plant
+        if all(spacings(plant)):
+            return self._columns(0)
+        spacing = self._exact(EXACT_COLUMNS)
+        return self._columns(spacing) if spacing else inf
 
-    def solve(self, goal: Goal) -> Solves[Point]:
-        """The best point for `goal`. The first call also settles the instants or the grid."""
-        if self.adapts and self.window.has_work:
-            self.adapts = False
-            yield from self._refine_grid(goal)
-        else:
-            yield from self.solve_once(goal)
-        if self.grows and self.events and self.window.has_work:
-            self.grows = False
-            yield from self._add_instants(goal, self.events + 1)
-            # An objective that counts orders can stay level for long. A rule may know better.
-            plan = plan_by_value(self.plant, self.window, Openings.of(self.plant, self.window))
-            if self._gains(goal, by_rule := point_of(self.plant, self.window, plan)):
-                needed = len({start.tick for start in plan} | {self.window.end})
-                if self.proven and needed <= _LONGEST_LEAP:
-                    self.known.append(by_rule)
-                    yield from self._add_instants(goal, max(needed, self.events + 1))
-                else:
-                    self.proven = False
-        self.solves_left = self.solves_left and max(1, self.solves_left - 1)
-        return self.best(goal)
+    def _columns(self, exact: int) -> int:
+        plant = self.scorer.plant
+        goal = cast(Goal, next_goal(plant.objective, []))
+        return about_so_many_columns(plant, self.scorer.window, goal, Plan.of(), exact)
 
-    def _refine_grid(self, goal: Goal) -> Solves[None]:
-        """Each grid is made around the best plan so far, until one brings nothing better."""
-        others = self.solves_left
-        for _ in range(_MOST_GRIDS):
-            # A grid gets no more than half of the time that is left, as another may follow.
-            self.solves_left, self.proven = others and others + 1, True
-            before = self.best(goal)
-            point = yield from self.solve_once(goal)
-            self.known.append(polished(self.plant, self.window, point))
-            if not self._gains(goal, self.best(goal), before):
-                break
-        else:
-            self.proven = False
-        self.solves_left = others
+    def _exact(self, most_columns: int) -> int:
+        """The spacing of a grid that loses nothing, or 0 if its model would have more columns."""
+        plant, window = self.scorer.plant, self.scorer.window
+        if len(window.arrivals) > most_columns or not (spacing := exact_spacing(plant, window)):
+            return 0
+        spacing = gcd(spacing, *spacings(plant))
+        return spacing if self._columns(spacing) <= most_columns else 0
 
-    def _add_instants(self, goal: Goal, first: int) -> Solves[None]:
-        stale = 0
-        for events in count(first):
-            self.events = events
-            before = goal.cost(self.best(goal).scores)
-            point = yield from self.solve_once(goal)
-            gained = goal.cost(point.scores) < before - margin(before)
-            # A solve that gains nothing and proves nothing has most likely run out of time.
-            stale = 0 if gained else stale + (1 if point.proven else _PATIENCE)
-            if stale >= _PATIENCE:
-                return
+    def task(self, method: Method) -> Task:
+        return Task(self.scorer, method.asked, method.known[method.asked.start])
 
-    def _gains(self, goal: Goal, point: Point, on: Point | None = None) -> bool:
-        before = goal.cost((on or self.best(goal)).scores)
-        cost = goal.cost(point.scores)
-        return cost + margin(cost) < before
-
-    def solve_once(self, goal: Goal) -> Solves[Point]:
-        point = yield Task(
-            self.plant, self.window, goal, self.events, self.best(goal), self.solves_left
+    def after(self, method: Method, point: Point) -> Method | Choice:
+        task, asked, plant = self.task(method), method.asked, self.scorer.plant
+        point = point if task.is_faithful else replace(point, proven=False, bound=None)
+        known = [*method.known, point]
+        is_adaptive = not asked.events and not all(spacings(plant))
+        if is_adaptive and not method.answers:
+            known.append(self._polished(point))
+        method = method.model_copy(update={"known": known})
+        if task.is_foreign and (self.pareto or goal_count(plant.objective) > 1):
+            return self._asking(method, asked.goal)  # it is not known which goal that was for
+        method = method.model_copy(update={"proven": method.proven and point.proven})
+        if method.refining and not method.answers:
+            again = self._finer_grid if method.refining == "grid" else self._more_instants
+            method, is_refined = again(method, task, point)
+            if not is_refined:
+                return self._asking(method, asked.goal)
+        # Of one solve, the answer that was given stands: `read` never swaps it for a better start.
+        stands = (
+            not (is_adaptive or method.refining or self.pareto) and goal_count(plant.objective) == 1
         )
-        self.known.append(point)
-        self.proven &= point.proven
-        return point
+        answer = len(method.known) - 1 if stands else _best(method, asked.goal)
+        method, following = self._next(
+            method.model_copy(update={"answers": [*method.answers, answer]})
+        )
+        return (
+            self._asking(method, following)
+            if isinstance(following, Goal)
+            else Choice(following, method)
+        )
 
-    def choose(self, point: Point, blend: Goal | None = None, is_ideal: bool = False) -> Choice:
-        return Choice(point, self.proven, blend, is_ideal, events=self.events)
+    def _next(self, method: Method) -> tuple[Method, Goal | Chosen]:
+        plant = self.scorer.plant
+        if self.pareto:
+            return next_on_the_front(
+                plant, method, self.pareto if isinstance(self.pareto, int) else None
+            )
+        return method, next_goal(plant.objective, [method.known[i] for i in method.answers])
 
+    def _asking(self, method: Method, goal: Goal) -> Method:
+        left = max(1, goal_count(self.scorer.plant.objective) - len(method.answers))
+        # A grid gets no more than half of the time that is left, as another may follow.
+        left += method.refining == "grid" and not method.answers
+        update = {"goal": goal, "start": _best(method, goal), "old_end": None}
+        asked = method.asked.model_copy(
+            update=update | {"solves_left": None if self.pareto else left}
+        )
+        return method.model_copy(update={"asked": asked})
 
-def polished(plant: Plant, window: Window, point: Point) -> Point:
-    """Without the waits that an adaptive grid forced, and with the time this frees put to use."""
-    openings = openings_of(plant, window)
-    plan = topped_up(plant, window, tightened(plant, window, point.plan, openings), openings)
-    return replace(point_of(plant, window, plan), bound=point.bound)
+    def _polished(self, point: Point) -> Point:
+        """Without the waits that an adaptive grid forced, and with the freed time put to use."""
+        plant, window = self.scorer.plant, self.scorer.window
+        shop = Shop(plant, window, (), spacings(plant), stop=window.end)
+        return self.scorer.point(topped_up(shop, tightened(shop, point.plan)))
 
+    def _finer_grid(self, method: Method, task: Task, _: Point) -> tuple[Method, bool]:
+        """Each grid is made around the best plan so far, until one brings nothing better."""
+        gains = _gains(task.goal, method.known[_best(method, task.goal)], task.start)
+        return method.model_copy(
+            update={"rounds": method.rounds + 1}
+        ), not gains or method.rounds + 1 >= _MOST_GRIDS
 
-def choose(search: Search) -> Solves[Choice]:
-    """The plan that the plant's objective asks for."""
-    objective = search.plant.objective
-    if objective.preset:
-        return (yield from _balanced(search))
-    if len(objective.sides) == 1:
-        return (yield from _single(search, best_in(objective.sides[0])))
-    if ranges := objective.ranges:
-        return (yield from _single(search, compromise(*ranges.throughput, *ranges.makespan), True))
-    if objective.method == "lexicographic":
-        search.solves_left = 2
-        return search.choose((yield from lexicographic(search, objective.favour)))
-
-    # Four solves find the ends and one the compromise. The counts only share out the time limit.
-    search.solves_left = {"compromise": 5, "compromise_epsilon": 6}.get(objective.method, 7)
-    low, high = yield from ends(search)
-    if low is high:
-        return search.choose(low, is_ideal=objective.method != "mod_epsilon")
-    (l1, l2), (u1, u2) = f1_f2(low), f1_f2(high)
-    goal = compromise(l1, u1, l2, u2)
-    point = yield from search.solve(goal)
-    if objective.method != "compromise":
-        # The favoured end meets this limit, so there is always a plan to start from.
-        c1, c2 = f1_f2(point)
-        limit = {"least_throughput": c1 + objective.preference * (u1 - c1)}
-        if objective.favour == "makespan":
-            limit = {"most_makespan": c2 - objective.preference * (c2 - l2)}
-        if objective.method == "mod_epsilon":
-            other: Side = "makespan" if objective.favour == "throughput" else "throughput"
-            return search.choose((yield from lexicographic(search, other, **limit)))
-        point = yield from search.solve(compromise(l1, u1, l2, u2, **limit))
-    return search.choose(point, goal)
-
-
-def _single(search: Search, goal: Goal, is_blend: bool = False) -> Solves[Choice]:
-    """Of one solve, the answer that was given stands: `read` never swaps it for a better start."""
-    grows = search.grows or search.adapts
-    best = yield from search.solve(goal)
-    last = search.known[-1]
-    point = best if grows else last
-    bound = None if last.bound is None or (grows and not search.proven) else goal.shown(last.bound)
-    return replace(search.choose(point, goal if is_blend else None), bound=bound)
-
-
-def _balanced(search: Search) -> Solves[Choice]:
-    plant, window, first = search.plant, search.window, search.known[0]
-    goal = balanced.goal_from(plant, window, first)
-    is_whole = (
-        balanced.about_so_many_columns(plant, window, first.plan, False) <= balanced.MOST_COLUMNS
-    )
-    point = yield from search.solve_once(goal if is_whole else balanced.pooled(goal))
-    search.known.append(polished(plant, window, point))
-    search.proven &= is_whole
-    bound = goal.shown(point.bound) if is_whole and point.bound is not None else None
-    return replace(search.choose(search.best(goal), goal), bound=bound)
+    def _more_instants(self, method: Method, task: Task, point: Point) -> tuple[Method, bool]:
+        events, rounds, changes = (task.events or 0) + 1, 0, dict[str, object]()
+        if len(method.known) > 2 and not _gains(task.goal, point, task.start):
+            # A solve that gains nothing and proves nothing has most likely run out of time.
+            rounds = method.rounds + (1 if point.proven else _PATIENCE)
+        if rounds >= _PATIENCE:
+            # An objective that counts orders can stay level for long. A rule may know better.
+            shop = Shop(task.plant, task.window, stop=task.window.end)
+            shop.dispatch(next(policies(shop, "value"))[1])
+            by_rule = task.point(shop.plan())
+            if method.refining == "leap" or not _gains(
+                task.goal, by_rule, method.known[_best(method, task.goal)]
+            ):
+                return method, True
+            needed = len({*by_rule.plan.runs["start"].tolist(), task.window.end})
+            if not method.proven or needed > _LONGEST_LEAP:
+                return method.model_copy(update={"proven": False}), True
+            events, rounds = max(needed, events), 0
+            changes = {"refining": "leap", "known": [*method.known, by_rule]}
+        asked = method.asked.model_copy(update={"events": events})
+        return method.model_copy(update=changes | {"asked": asked, "rounds": rounds}), False
 
 
-def f1_f2(point: Point) -> tuple[float, float]:
-    return point.scores["throughput"], point.scores["makespan"]
+def _best(method: Method, goal: Goal) -> int:
+    """Of points that tie, the latest."""
+    return min(reversed(range(len(method.known))), key=lambda i: goal.cost(method.known[i].scores))
 
 
-def lexicographic(search: Search, first: Side, **limits: float) -> Solves[Point]:
-    """The best in `first` within the limits, then the best in the other that keeps it."""
-    f1, f2 = f1_f2((yield from search.solve(best_in(first, **limits))))
-    if first == "throughput":
-        return (yield from search.solve(best_in("makespan", **limits | {"least_throughput": f1})))
-    return (yield from search.solve(best_in("throughput", **limits | {"most_makespan": f2})))
-
-
-def ends(search: Search) -> Solves[tuple[Point, Point]]:
-    """The point of least makespan and that of most throughput. One point twice if it is both."""
-    high = yield from lexicographic(search, "throughput")
-    low = yield from lexicographic(search, "makespan")
-    (l1, l2), (u1, u2) = f1_f2(low), f1_f2(high)
-    if u1 - l1 <= 10 * margin(u1):
-        return low, low
-    return (high, high) if u2 - l2 <= 10 * margin(u2) else (low, high)
-
-
-def compromise(l1: float, u1: float, l2: float, u2: float, **limits: float) -> Goal:
-    """(U1 - f1) / (U1 - L1) + (f2 - L2) / (U2 - L2), scaled so that its smaller weight is 1."""
-    r1, r2 = u1 - l1, u2 - l2
-    widest = max(r1, r2)
-    goal = Goal(
-        "compromise", widest / r1, widest / r2, scale=1 / widest, constant=u1 / r1 - l2 / r2
-    )
-    return replace(goal, **limits)  # type: ignore[arg-type]
+def _gains(goal: Goal, point: Point, on: Point) -> bool:
+    cost = goal.cost(point.scores)
+    return cost + margin(cost) < goal.cost(on.scores)

@@ -1,11 +1,14 @@
 """How a job stands, for whoever is watching."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 
+from plantc.core.goal import best_in
+from plantc.engine.compiling import clock
+from plantc.jobs.first_plan import Watch
 from plantc.jobs.task import Task
+from plantc.schedule.assembly import relative_gap
 
 
 @dataclass(frozen=True)
@@ -29,17 +32,40 @@ Reporter = Callable[[str, float, float | None], None]
 def reporter(
     task: Task, period: int, periods: int | None, watch: Callable[[Progress], None] | None
 ) -> Reporter:
-    began, goal = time.monotonic(), task.goal
+    began, goal = clock(), task.goal
 
     def report(stage: str, cost: float, bound: float | None) -> None:
         if watch:
+            bound = bound if task.is_faithful else None
             figures = (
                 None if cost == inf else goal.shown(cost),
                 None if bound is None else goal.shown(bound),
                 task.gap(cost, bound),
             )
+            watch(Progress(period + 1, periods, task.label, stage, clock() - began, *figures))
+
+    return report
+
+
+def search_reporter(
+    period: int, periods: int | None, watch: Callable[[Progress], None] | None
+) -> Watch:
+    began = clock()
+
+    def report(name: str, value: float | None, bound: float | None) -> None:
+        if watch:
+            gap = None if value is None else relative_gap(value, bound)
             watch(
-                Progress(period + 1, periods, task.label, stage, time.monotonic() - began, *figures)
+                Progress(
+                    period + 1,
+                    periods,
+                    best_in(name).label,
+                    "search",
+                    clock() - began,
+                    value,
+                    bound,
+                    gap,
+                )
             )
 
     return report

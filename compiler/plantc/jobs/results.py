@@ -1,56 +1,57 @@
-"""The schedules that a job ends with, each beside the best rule's figures."""
+"""The schedules that a job ends with, each with its forecast and the best rule's figures."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from plantc.core.window import unstarted, window_from
-from plantc.dispatch.baseline import best_rule
-from plantc.dispatch.simulation import TooManyStartsError
+from plantc.core.instance import Instance
+from plantc.core.plan import Plan
+from plantc.core.score import BROKEN, goes_by_forecast
+from plantc.core.window import window_from
+from plantc.engine.forecast import Forecast, forecast_after
+from plantc.engine.shop import Shop, TooManyRunsError
 from plantc.errors import warn
-from plantc.jobs.explanations import beyond_the_rules, check_beyond_the_horizon
-from plantc.jobs.first_plan import plan_by_rules
+from plantc.jobs.by_rules import Dispatched, by_rules
+from plantc.jobs.claims import with_claims
+from plantc.jobs.explanations import check_beyond_the_horizon, missed_by, not_found
+from plantc.jobs.final_runs import FinalRuns
+from plantc.jobs.goals import Chosen
 from plantc.jobs.methods import Choice
-from plantc.jobs.settling import Settling, is_no_worse
-from plantc.jobs.task import Point, point_of
-from plantc.model.grids import spacings
-from plantc.model.openings import Openings
+from plantc.jobs.windows import schedule_end
 from plantc.plant.schema import Plant
-from plantc.plant.work import NEVER, Periods, Plan, deadline_of, has_deadlines
-from plantc.schedule.assembly import Verdict, make_schedule
-from plantc.schedule.schema import BestRule, Schedule
+from plantc.plant.work import NEVER
+from plantc.rules import downtime, waits
+from plantc.schedule.assembly import BreachError, make_runs, make_schedule, values_of
+from plantc.schedule.schema import BestRule, OrderFinish, Run, Schedule
 from plantc.verifier import figures
+
+_MOST_NAMED = 5  # orders that a warning names
 
 
 @dataclass(frozen=True)
 class Finished:
     schedule: Schedule
+    forecast: Plan  # the runs that follow it
     front: tuple[Schedule, ...] = ()
 
 
-def of_one_window(settling: Settling, choice: Choice) -> Finished:
-    plant, window = settling.plant, settling.window
-    rule = _rule_to_beat(plant, choice.point.plan)
+def of_one_window(runs: FinalRuns, plan: Plan, choice: Choice | Chosen | None) -> Finished:
+    plant, end = runs.scorer.plant, runs.scorer.window.end
+    rule = _rule_to_beat(plant, plan.until(end))
 
-    def schedule(point: Point, is_chosen: bool) -> Schedule:
-        solved = point_of(plant, window, settling.completed(point))
-        final = point_of(plant, window, settling.tight(solved.plan))
-        verdict = Verdict(choice.proven and is_no_worse(final.scores, point.scores))
-        if is_chosen:
-            verdict = replace(verdict, bound=choice.bound, events=choice.events)
-            if choice.blend:
-                verdict = replace(verdict, objective=choice.blend.value(final.scores))
-            elif choice.is_ideal:
-                verdict = replace(verdict, objective=0.0)
-        model = _model(plant, choice.events)
-        return make_schedule(plant, final.plan, replace(verdict, model=model), rule)
+    def finished(plan: Plan, is_chosen: bool) -> Finished:
+        plan = runs.tight(plan)
+        made = _finished(plant, plan.until(end), plan.after(end), rule, warns=is_chosen)
+        values = values_of(plant, made.schedule)
+        return Finished(with_claims(made.schedule, values, runs, choice, is_chosen), made.forecast)
 
-    front = _unbeaten([schedule(point, False) for point in choice.front])
-    _warn_of_later_deadlines(plant, choice.point.plan)
-    return Finished(schedule(choice.point, True), front)
+    points = choice.chosen.front if isinstance(choice, Choice) else ()
+    front = _unbeaten([finished(runs.completed(point), False).schedule for point in points])
+    chosen = finished(plan, True)
+    return Finished(chosen.schedule, chosen.forecast, front)
 
 
 def _unbeaten(front: list[Schedule]) -> tuple[Schedule, ...]:
-    """Tightening can make one point as good as another."""
+    """Tightening, or the forecast, can make one point as good as another."""
     kept: list[Schedule] = []
     for point in sorted(
         front, key=lambda s: (s.objectives["makespan"], -s.objectives["throughput"])
@@ -60,74 +61,122 @@ def _unbeaten(front: list[Schedule]) -> tuple[Schedule, ...]:
     return tuple(kept)
 
 
-def of_several_windows(plant: Plant, plan: Plan) -> Finished:
+def of_several_windows(plant: Plant, plan: Plan, ahead: Plan) -> Finished:
     """Each window may be the best there is without the whole being so."""
-    if figures.missed(plant, plan):
-        raise beyond_the_rules(plant, plan)
-    _warn_of_stranded_items(plant, plan)
-    _warn_of_later_deadlines(plant, plan)
-    return Finished(make_schedule(plant, plan, best_rule=_rule_to_beat(plant, plan)))
+    return _finished(plant, plan, ahead, _rule_to_beat(plant, plan))
+
+
+def unfinished(plant: Plant, plan: Plan) -> Finished:
+    """Of a job that stops before its last period. The forecast goes on from its last run."""
+    forecast = forecast_after(plant, plan, int(plan.runs["start"].max(initial=0)))
+    schedule = make_schedule(plant, plan, forecast.finishes, forecast.unfinished, is_whole=False)
+    return Finished(schedule, forecast.plan)
 
 
 def by_dispatch(plant: Plant) -> Finished:
     check_beyond_the_horizon(plant)
-    best = best_rule(plant, plant.solver.rule)
-    if best.meets_deadlines is False:
-        raise beyond_the_rules(plant, best.plan)
-    _warn_of_stranded_items(plant, best.plan)
-    _warn_of_later_deadlines(plant, best.plan)
-    return Finished(make_schedule(plant, best.plan, best_rule=best.summary()))
+    best = by_rules(plant, plant.solver.rule)
+    made = _finished(plant, best.plan, best.ahead, None)
+    schedule = made.schedule
+    rule = _summary(plant, best, schedule.runs, schedule.orders or ())
+    return Finished(schedule.model_copy(update={"best_rule": rule}), made.forecast)
+
+
+def forecast_of(plant: Plant, runs: Sequence[Run]) -> Forecast:
+    """For a valid schedule that comes without one."""
+    plan = Plan.of_runs(plant, runs)
+    return forecast_after(plant, plan, schedule_end(plant, plan))
+
+
+def forecast_orders(plant: Plant, runs: Sequence[Run]) -> tuple[OrderFinish, ...]:
+    forecast = forecast_of(plant, runs)
+    return figures.order_finishes(plant, runs, forecast.finishes, forecast.unfinished)
+
+
+def _finished(
+    plant: Plant, plan: Plan, ahead: Plan, rule: BestRule | None, warns: bool = True
+) -> Finished:
+    forecast = forecast_after(plant, plan, schedule_end(plant, plan), ahead)
+    # Work that only the grid keeps from ever starting is the user's to hear of, and no fault.
+    is_held_up = bool(forecast.plan) and not Instance.of(plant).periods.count
+    try:
+        schedule = make_schedule(
+            plant, plan, forecast.finishes, forecast.unfinished, rule, not is_held_up
+        )
+    except BreachError as error:
+        if error.rules <= {"deadline", "unfinished"}:
+            raise not_found(plant, plan + forecast.plan) from None
+        raise
+    if warns:
+        _warn(plant, forecast, is_held_up)
+    return Finished(schedule, forecast.plan)
 
 
 def _rule_to_beat(plant: Plant, plan: Plan) -> BestRule | None:
     """None if runs are so short that, off the grid, a rule makes far more of them than `plan`."""
-    try:
-        return best_rule(plant, most=100_000 + 20 * len(plan)).summary()
-    except TooManyStartsError:
+    end = schedule_end(plant, plan)
+    whole = Shop(plant, window_from(plant, Plan.of(), 0, end), stop=0)
+    if whole.runs_until(end) > 100_000 + 20 * len(plan):
         return None
+    try:
+        best = by_rules(plant)
+    except TooManyRunsError:
+        return None
+    runs = make_runs(plant, best.plan, with_clocks=False)
+    orders: Sequence[OrderFinish] = ()
+    forecast = (
+        forecast_after(plant, best.plan, schedule_end(plant, best.plan), best.ahead)
+        if _needs_finishes(plant)
+        else None
+    )
+    if forecast:
+        orders = figures.order_finishes(plant, runs, forecast.finishes, forecast.unfinished)
+    return _summary(plant, best, runs, orders)
 
 
-def _warn_of_stranded_items(plant: Plant, plan: Plan) -> None:
-    periods = Periods.of(plant)
-    if periods.count is None and (left := unstarted(plant, plan, periods.last_tick)):
-        _, number, step, quantity = left[0]
-        order = plant.orders[number]
+def _needs_finishes(plant: Plant) -> bool:
+    orders = Instance.of(plant).orders
+    return goes_by_forecast(plant) or bool(
+        (orders.due < NEVER).any() or (orders.deadline < NEVER).any()
+    )
+
+
+def _summary(
+    plant: Plant, best: Dispatched, runs: Sequence[Run], orders: Sequence[OrderFinish]
+) -> BestRule:
+    return BestRule(
+        name=best.rule,
+        objectives=figures.objectives(plant, runs, orders),
+        kpis=figures.kpis(plant, runs, orders),
+        meets_deadlines=not missed_by(plant, orders) if Instance.of(plant).has_deadlines else None,
+    )
+
+
+def _warn(plant: Plant, forecast: Forecast, is_held_up: bool) -> None:
+    for finding in (
+        *waits.limits_past_saving(plant),
+        *downtime.runs_on_machines_that_are_down(plant),
+    ):
+        warn(finding.message[0].upper() + finding.message[1:])
+    left, deadline = list(forecast.unfinished.items()), Instance.of(plant).orders.deadline
+    if forecast.is_stopped and left:
         warn(
-            f"Not every order is finished: {quantity:.12g} of order {order.id!r} cannot begin step "
-            f"{step} on {plant.recipes[order.recipe][step - 1].unit!r}. They are too few for its "
-            "minimum load, or it has no time at which a run may start."
+            f"{len(left):,} open orders have no finish, as {left[0][1].cause}. "
+            "Those with a due time count as late."
         )
-
-
-def _warn_of_later_deadlines(plant: Plant, plan: Plan) -> None:
-    """The schedule leaves them possible if their items never queue, which most items must."""
-    periods = Periods.of(plant)
-    if not periods.count or not has_deadlines(plant):
-        return
-    after = window_from(plant, plan, periods.start(periods.count), known_until=NEVER)
-    left = tuple(a for a in after.arrivals if deadline_of(plant, plant.orders[a.order]) != NEVER)
-    if not left:
-        return
-    last = max(deadline_of(plant, plant.orders[a.order]) for a in left)
-    after = replace(after, end=periods.end(max(last // periods.every, periods.count)))
-    # Other orders would only be in the way, unless they make up a minimum load.
-    after = after if plant.has_minimum_loads else replace(after, arrivals=left)
-    with suppress(TooManyStartsError):
-        best = plan_by_rules(plant, after, Openings.of(plant, after))
-        if missed := figures.overdue(plant, after.arrivals, best.plan, after.end):
-            warn(
-                f"The deadline of order {plant.orders[min(missed)].id!r} lies beyond the horizon, "
-                "and no simple rule meets it from where this schedule ends. Lengthen the horizon."
-            )
-
-
-def _model(plant: Plant, events: int | None) -> str:
-    if events:
-        model = f"continuous time with {events} instants"
-    elif not any(spacings(plant)):
-        model = "the last adaptive grid"
-    else:
-        own = any(unit.grid for unit in plant.units.values())
-        model = f"grid {plant.horizon.grid}" + " and the units' own grids" * own
-    is_tightened = plant.horizon.tighten and not plant.objective.preset
-    return f"{model}, before tightening" if is_tightened else model
+    for i, (number, (_, cause)) in enumerate([] if forecast.is_stopped else left[:_MOST_NAMED], 1):
+        more = f" So for {len(left) - i:,} more orders." * (i == _MOST_NAMED < len(left))
+        warn(f"Order {plant.orders[number].id!r} can never finish: {cause}.{more}")
+    if is_held_up:
+        order = plant.orders[forecast.plan.loads["order"][0]]
+        warn(f"Not every order is finished: no point of the grid lets order {order.id!r} go on.")
+    if missed := [i for i, finish in forecast.finishes.items() if finish > deadline[i]]:
+        warn(
+            f"The deadline of order {plant.orders[min(missed)].id!r} lies beyond the horizon, "
+            "and the forecast from where this schedule ends misses it. Lengthen the horizon."
+        )
+    if forecast.score.levels[BROKEN]:
+        warn(
+            "From where this schedule ends, the forecast overruns a waiting limit. "
+            "Lengthen the horizon."
+        )

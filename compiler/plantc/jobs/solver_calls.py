@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 
-from plantc.core.goal import margin
+from plantc.core.goal import BROKEN, margin
 from plantc.errors import InputError, NoScheduleError, SolverError, warn
+from plantc.files.job_state import Point
 from plantc.jobs.answers import take_in
 from plantc.jobs.bundling import Stored
 from plantc.jobs.compiled import Problem
 from plantc.jobs.progress import Reporter
 from plantc.jobs.staged_solve import StagedSolve
-from plantc.jobs.task import Point
 from plantc.solvers import outside
 from plantc.solvers.catalog import Solver
 from plantc.solvers.embedded import Highs
@@ -70,7 +70,7 @@ def best_of(left: Left, stored: Stored, deadline: float | None = None) -> Point:
     """The solver's answer, or the start if that is better. No failure costs a valid start."""
     task, log = stored.job.task, read_log(left.log)
     start = replace(task.start, proven=not task.window.has_work, bound=None)
-    has_plan = not start.scores.get("overdue")
+    has_plan = not start.scores.get(BROKEN)
     refusal = refused_option(log, left.options)
     try:
         solution = logged_solution(left.solver, left.solution, log, left.options)
@@ -102,10 +102,6 @@ def best_of(left: Left, stored: Stored, deadline: float | None = None) -> Point:
         return point
     # Many plans tie in a makespan objective, doing nothing among them. The start keeps a tie.
     gain = task.cost(start) - task.cost(point)
-    if abs(gain) <= margin(task.cost(start)) and _amount(start) > _amount(point):
+    if abs(gain) <= margin(task.cost(start)) and start.plan.amount > point.plan.amount:
         point = replace(start, proven=point.proven, bound=point.bound)
     return start if gain < -margin(task.cost(start)) else point
-
-
-def _amount(point: Point) -> float:
-    return sum(portion.quantity for portion in point.plan)

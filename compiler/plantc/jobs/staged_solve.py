@@ -9,19 +9,19 @@ The wide integer columns, not the model's size, are what make it slow to solve. 
 """
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from math import inf
-from typing import cast
 
 import numpy as np
 
-from plantc.core.goal import margin
+from plantc.core.goal import BROKEN, margin
 from plantc.errors import SolverError, warn
+from plantc.files.job_state import Point
 from plantc.files.matrix import Matrix
 from plantc.jobs.compiled import Problem
-from plantc.jobs.neighbourhoods import NEIGHBOURHOODS
 from plantc.jobs.progress import Reporter
-from plantc.jobs.task import Point
+from plantc.jobs.task import NoMachineError
 from plantc.model.codec import Values
 from plantc.solvers.embedded import Highs, Report
 
@@ -68,12 +68,12 @@ class StagedSolve:
                 self.make_whole(found)
         if not self.point.proven:
             self._search("full", problem.matrix, self.deadline, gap)
-        if self._failure and self._best.scores.get("overdue"):
+        if self._failure and self._best.scores.get(BROKEN):
             raise SolverError(self._failure)
         return self.point
 
     def _note_failure(self, news: Report) -> None:
-        if news.failure and not self._failure and not self._best.scores.get("overdue"):
+        if news.failure and not self._failure and not self._best.scores.get(BROKEN):
             warn(f"{news.failure} The best plan so far is kept.")
         self._failure = self._failure or news.failure
 
@@ -100,16 +100,6 @@ class StagedSolve:
             self._search("rounding", rounded, until, task.plant.solver.gap)
         return self.point
 
-    def run_nearby(self) -> Point:
-        """Search only near the best plan. That proves nothing, and gives no bound."""
-        problem, gap = self._problem, 0.1 * self._task.plant.solver.gap
-        for done, part in enumerate(NEIGHBOURHOODS):
-            if time.monotonic() < self.deadline and self._cost < inf and self._task.window.has_work:
-                values = cast(Values, problem.values_of(self._best.plan))
-                matrix = part(problem.relaxed(), problem.codec, values)
-                self._search("nearby", matrix, self._until(1 / (len(NEIGHBOURHOODS) - done)), gap)
-        return self.point
-
     def make_whole(self, relaxed: Values) -> Point:
         """Keep every choice of a relaxed solution but its loads."""
         matrix, codec = self._problem.matrix, self._problem.codec
@@ -130,12 +120,12 @@ class StagedSolve:
             return None
         found = start = None
         is_whole_model = stage in ("runs", "full")
-        if is_whole_model or stage == "nearby":
+        if is_whole_model:
             is_first = self._best is self._task.start
             start = problem.start_values if is_first else problem.values_of(self._best.plan)
         threads, offset = self._task.plant.solver.threads, goal.constant / (goal.sign * goal.scale)
         for news in self._highs.solve(
-            matrix, start, until, gap, threads, offset, stage in ("rounding", "nearby")
+            matrix, start, until, gap, threads, offset, stage == "rounding"
         ):
             if news.values is not None:
                 found = news.values
@@ -155,6 +145,7 @@ class StagedSolve:
         return found
 
     def _offer(self, values: Values) -> None:
-        other = self._task.point(self._problem.codec.decode(values))
-        if self._task.cost(other) < self._cost:
-            self._best = other
+        with suppress(NoMachineError):  # rounding can leave a relaxed solution without one
+            other = self._task.point(self._problem.codec.decode(values))
+            if self._task.cost(other) < self._cost:
+                self._best = other

@@ -175,7 +175,7 @@ class ShortFor:
         return {"anyOf": [self._json_schema, handler(schema)]}
 
 
-def _seed(value: Any) -> int:
+def read_seed(value: Any) -> int:
     if not isinstance(seed := read_number(value), int):
         raise ValueError(f"{value} is not whole. Give a whole number, 0 or more.")
     return seed
@@ -221,7 +221,7 @@ def _schema(*types: str, **more: Any) -> WithJsonSchema:
 # An editor's YAML parser takes `010` for a number and `off` for a boolean, so a name may be either.
 Name = Annotated[str, BeforeValidator(read_name), _schema("string", "number", "boolean")]
 Count = Annotated[int, BeforeValidator(read_count), _schema("integer", minimum=1)]
-Seed = Annotated[int, BeforeValidator(_seed), _schema("integer", minimum=0)]
+Seed = Annotated[int, BeforeValidator(read_seed), _schema("integer", minimum=0)]
 Weight = Annotated[int | float, BeforeValidator(read_number), _schema("number", minimum=0)]
 Amount = Annotated[int | float, BeforeValidator(_amount), _schema("number", exclusiveMinimum=0)]
 Gap = Annotated[float, BeforeValidator(read_gap), _schema("number", "string", minimum=0, maximum=1)]

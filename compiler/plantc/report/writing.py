@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
+from plantc.core.plan import Plan
 from plantc.disk import read_bytes, remove_outdated, writing_together
 from plantc.errors import InputError, warn
 from plantc.loading.loader import dump
@@ -26,6 +27,7 @@ def write_outputs(
     folder: Path,
     front: Sequence[Schedule] = (),
     has_bundle: bool = True,
+    forecast: Plan | None = None,
 ) -> None:
     """The files for programs, and then those for people. Without a bundle, the plant too."""
     if front:

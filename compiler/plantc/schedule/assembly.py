@@ -1,86 +1,47 @@
-"""From a plan to a verified `Schedule`: batches onto machines, then the figures."""
+"""From a plan and its forecast to a verified `Schedule`."""
 
-from dataclasses import dataclass
-from heapq import heappop, heappush
-from itertools import count
+from collections.abc import Mapping
+from functools import cache
 
+from plantc.core.instance import Instance
+from plantc.core.plan import Plan
 from plantc.errors import SolverError
-from plantc.plant.calendar import Down, downtimes
-from plantc.plant.durations import TICKS_PER_MINUTE, ticks
-from plantc.plant.facility import Unit
+from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.schema import Plant
-from plantc.plant.work import Plan
-from plantc.schedule.batches import batches
 from plantc.schedule.schema import BestRule, Load, Run, Schedule
 from plantc.verifier import figures
-from plantc.verifier.replay import violations
+from plantc.verifier.progress import Progress
+from plantc.verifier.replay import Violation, violations
 
 
-def make_runs(plant: Plant, plan: Plan) -> list[Run]:
-    """If no machine is free a run gets one that its unit lacks, which verification reports."""
-    machines: dict[str, _Machines] = {name: _Machines(unit) for name, unit in plant.units.items()}
-    for run in plant.running:
-        machines[run.unit].hold(run.machine, ticks(run.until))
+class BreachError(SolverError):
+    def __init__(self, broken: list[Violation]) -> None:
+        listed = "".join(f"\n  {violation}" for violation in broken[:5])
+        super().__init__(f"The solver's answer breaks the plant's rules:{listed}")
+        self.rules = {violation.rule for violation in broken}
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return SolverError, (str(self),)
+
+
+def make_runs(plant: Plant, plan: Plan, with_clocks: bool = True) -> list[Run]:
+    names, ids = Instance.of(plant).modes.names, [order.id for order in plant.orders]
+    clock_time = cache(plant.clock.text) if plant.clock and with_clocks else lambda _: None
     return [
         Run(
-            unit=unit,
-            machine=machines[unit].occupy(start, end),
-            mode=mode,
+            unit=names[mode][0],
+            machine=machine,
+            mode=names[mode][1],
             start=start / TICKS_PER_MINUTE,
             end=end / TICKS_PER_MINUTE,
-            start_clock=clock_time(plant, start),
-            end_clock=clock_time(plant, end),
-            loads=tuple(
-                Load(order=plant.orders[order].id, step=step, quantity=quantity)
-                for _, order, step, quantity in portions
-            ),
+            start_clock=clock_time(start),
+            end_clock=clock_time(end),
+            loads=tuple(Load(order=ids[order], step=step, quantity=q) for order, step, q in loads),
         )
-        for start, end, unit, mode, portions in batches(plant, plan)
+        for _, machine, mode, start, end, loads in sorted(
+            plan, key=lambda r: (r.start, names[r.mode])
+        )
     ]
-
-
-class _Machines:
-    """A unit's machines. Those never used take no memory."""
-
-    def __init__(self, unit: Unit) -> None:
-        self._count = unit.machines
-        self._downtimes = downtimes(unit)[::-1]
-        self._free: list[int] = []
-        self._busy: list[tuple[int, int]] = []
-        self._used: set[int] = set()
-        self._unused = (machine for machine in count(1) if machine not in self._used)
-
-    def hold(self, machine: int, until: int) -> None:
-        self._used.add(machine)
-        heappush(self._busy, (until, machine))
-
-    def occupy(self, start: int, end: int) -> int:
-        """A downtime takes machines as a run does: those that are free when it begins."""
-        while self._downtimes and self._downtimes[-1].begin <= start:
-            begin, until, machines = self._downtimes.pop()
-            self._release(begin)
-            taken = min(machines, self._count - len(self._busy))
-            for _ in range(taken):
-                self._take(until)
-            if taken < machines and self._busy[0][0] < until:
-                # The rest go down as soon as a run under way or another downtime lets them.
-                rest = Down(self._busy[0][0], until, machines - taken)
-                self._downtimes = sorted([*self._downtimes, rest], reverse=True)
-        self._release(start)
-        return self._take(end)
-
-    def _release(self, now: int) -> None:
-        while self._busy and self._busy[0][0] <= now:
-            heappush(self._free, heappop(self._busy)[1])
-
-    def _take(self, end: int) -> int:
-        machine = heappop(self._free) if self._free else next(self._unused)
-        self.hold(machine, end)
-        return machine
-
-
-def clock_time(plant: Plant, tick: int) -> str | None:
-    return clock.text(tick) if (clock := plant.clock) else None
 
 
 def relative_gap(objective: float, bound: float | None) -> float | None:
@@ -93,55 +54,46 @@ def relative_gap(objective: float, bound: float | None) -> float | None:
     return distance / abs(objective) if objective else None
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """What is known of how good a plan is."""
-
-    proven: bool = False
-    bound: float | None = None
-    objective: float | None = None  # without it, the plant's one, or the favoured of its two
-    events: int | None = None
-    model: str | None = None
-
-
 def make_schedule(
     plant: Plant,
     plan: Plan,
-    verdict: Verdict | None = None,
+    finishes: Mapping[int, int],
+    unfinished: Mapping[int, tuple[int, str]],
     best_rule: BestRule | None = None,
     is_whole: bool = True,
 ) -> Schedule:
-    """The one way to a `Schedule`, so that none exists that breaks a rule.
+    """The one way to a `Schedule`, so that none exists that breaks a rule. It claims no optimum.
 
     One that is not whole stops before its last period, so its deadlines are still open.
     """
-    runs, verdict = make_runs(plant, plan), verdict or Verdict()
-    if broken := [v for v in violations(plant, runs) if is_whole or v.rule != "deadline"]:
-        listed = "".join(f"\n  {violation}" for violation in broken[:5])
-        raise SolverError(f"The solver's answer breaks the plant's rules:{listed}")
-    plan = figures.plan_of(plant, runs)
-    objectives, objective = figures.objectives(plant, plan), verdict.objective
-    if objective is None:
-        side = "makespan" if plant.objective.preset else plant.objective.favour
-        objective = objectives.get(side, next(iter(objectives.values())))
-    gap, bound = relative_gap(objective, verdict.bound), verdict.bound
-    if gap == 0:
-        bound = objective
-    elif bound is not None and (plant.horizon.tighten or plant.objective.preset):
-        # Off the grid a plan can pass the grid's bound, and then nothing on the grid is better.
-        is_maximised = plant.objective.sides == ["throughput"]
-        gap = 0.0 if (objective > bound) == is_maximised else gap
+    runs = make_runs(plant, plan)
+    if broken := violations(plant, runs, partial=not is_whole):
+        raise BreachError(broken)
+    orders = figures.order_finishes(plant, runs, finishes, unfinished)
+    objectives, objective = figures.objectives(plant, runs, orders), plant.objective
     return Schedule(
-        status="optimal" if verdict.proven else "feasible",
-        objective=objective,
-        bound=bound,
-        gap=gap,
+        status="feasible",
+        objective=objectives[
+            objective.key_of("flow_time" if objective.preset else objective.names[0])
+        ],
+        bound=None,
+        gap=None,
         objectives=objectives,
-        events=verdict.events,
-        model=verdict.model,
-        kpis=figures.kpis(plant, plan),
+        kpis=figures.kpis(plant, runs, orders),
         best_rule=best_rule,
-        lateness=tuple(figures.lateness(plant, plan)) or None,
-        periods=tuple(figures.figures_by_period(plant, plan)) if plant.rolling else None,
+        orders=orders,
+        lateness=tuple(figures.lateness(plant, orders)) or None,
+        periods=tuple(figures.by_period(plant, runs)) if plant.rolling else None,
         runs=tuple(runs),
     )
+
+
+def values_of(plant: Plant, schedule: Schedule) -> dict[str, float]:
+    """By the objectives' own names."""
+    objective, runs = plant.objective, schedule.runs
+    return {
+        name: schedule.objectives[key]
+        if (key := objective.key_of(name)) in schedule.objectives
+        else figures.value_of(name, Progress(plant, runs), runs, schedule.orders or ())
+        for name in objective.names
+    }

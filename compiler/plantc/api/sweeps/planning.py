@@ -10,12 +10,12 @@ from math import prod
 from typing import Any
 
 from plantc.api.arguments import PlantLike, checked
-from plantc.api.generating import DEMAND_KEYS, generate, read_demand, read_seed
+from plantc.api.generating import DEMAND_KEYS, generate, read_demand
 from plantc.errors import InputError, suggest
 from plantc.loading.generating import Demand
 from plantc.loading.loader import dump, load
 from plantc.plant.schema import Plant
-from plantc.plant.values import read_count
+from plantc.plant.values import read_count, read_seed
 from plantc.report.comparison import Case, Outcome, main_objective
 from plantc.system import folder_name
 

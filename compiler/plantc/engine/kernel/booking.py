@@ -1,7 +1,7 @@
 """Booking a cohort's runs ahead: into the first gaps, or into runs that have room.
 
 Where waiting limits link several steps, all of them are booked at once. If a limit would be
-overrun, the booking is taken back and tried again, with the items held back before the clock starts.
+overrun, the booking is taken back and tried again, with the items held back before their clock.
 """
 
 from plantc.core.floor import SOMETHING, Floor

@@ -52,7 +52,7 @@ class Position:
 
 @record
 class Seen:
-    """A stage in the plan that the search stands at. Of several runs, the one that waited longest."""
+    """A stage in the search's present plan. Of several runs, the one that waited longest."""
 
     position: int
     mode: int  # -1 if it has no run
