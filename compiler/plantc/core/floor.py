@@ -25,6 +25,8 @@ class Setting:
     calendar_end: int  # shifts are listed up to here
     look_back: int  # how many runs of a machine are searched for a gap
     is_snug: bool  # of machines that are as soon, take the one that leaves the least idle time
+    thrift: float  # what a tick of a machine's time costs a booking, in ticks of waiting
+    waste: float
     minds_stranding: bool
     units_compete: bool  # for something besides their machines
     rules: int  # a bit for each rule that the plant uses

@@ -23,7 +23,7 @@ from plantc.engine.tightening import tightened
 from plantc.engine.walker import Blueprint, Walker
 
 # The share of worse plans that a walker goes on from, as a round begins and as it ends.
-HOT, COLD = 0.05, 0.002
+RATES = {False: (0.05, 0.002), True: (0.25, 0.01), 'last': (0.06, 0.004)}
 
 _FIRST_ROUND = 5  # plans for each stage
 _GROWTH = 4
@@ -154,8 +154,9 @@ class Search:
 
         def cool_down(walker: Walker) -> float:
             began, spent, done, slice_ = clock(), 0.0, 0.0, min(effort / 20, 1000.0)
+            hot, cold = RATES['last' if walker.walk['aim'] == 2 else bool(walker.walk['in_sequence'])]
             while done < 1 and not is_over and not is_enough(walker.best_score):
-                spent += walker.anneal(slice_, HOT * (COLD / HOT) ** done if done < 0.95 else 0)
+                spent += walker.anneal(slice_, hot * (cold / hot) ** done if done < 0.95 else 0)
                 done, slice_ = spent / effort, effort / 20
                 if seconds < inf:
                     taken = clock() - began + 1e-9

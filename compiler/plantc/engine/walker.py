@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from plantc.core.arrays import Floats, Ints
 from plantc.core.score import BREACHES, Score
 from plantc.engine.kernel.entry import ANNEAL, LOOK, STAND
+from plantc.engine.kernel.judging import LAST
 from plantc.engine.priorities import ranks
 from plantc.engine.shop import Shop
 from plantc.plant.work import NEVER
 
 LEEWAY = 6.0
+TUNE = {}
 _WIDTH = 40
 
 
@@ -89,7 +91,10 @@ class Walker:
         walk["width"] = min(len(sequence), max(_WIDTH, len(tables["machines"])))
         walk["aim"], walk["second_aim"] = self._measure(BREACHES), self._measure(BREACHES + 1)
         shop.setting["resume"], shop.setting["look_back"] = shop.window.start, NEVER
-        shop.setting["is_snug"] = in_sequence
+        shop.setting["is_snug"] = walk["freezes"] = in_sequence
+        is_last = walk["aim"] == LAST
+        for k, v in (dict(frees=24, p_place=.3, p_free=.4, p_batch=.25, p_order=.05 if is_last else .25, p_shift=.04 if is_last else .12, p_trail=.95 if is_last else .45, thermostat=.02) | TUNE).items():
+            walk[k] = v
         shop.run(STAND)
         return shop.score
 

@@ -4,7 +4,7 @@ Where waiting limits link several steps, all of them are booked at once. If a li
 overrun, the booking is taken back and tried again, with the items held back before their clock.
 """
 
-from plantc.core.floor import SOMETHING, Floor
+from plantc.core.floor import SOMETHING, Floor, Mode
 from plantc.core.records import inlined, kernel
 from plantc.engine.kernel.placing import copy_slot, earliest, has_room, open_run, take, undo_to
 from plantc.plant.amounts import DUST
@@ -12,7 +12,7 @@ from plantc.plant.work import NEVER
 from plantc.rules import min_load, waits
 
 _MOST_TRIES = 24
-_MOST_TO_JOIN = 32  # runs with room that are looked at
+_MOST_TO_JOIN, _MOST_TOO_SOON = 32, 3  # runs with room that are looked at
 
 
 @kernel
@@ -92,61 +92,85 @@ def book_step(floor: Floor, first: int, beyond: int, not_before: int, may_lack: 
     while first < beyond:
         if not has_room(floor):
             return False
-        stage_number = floor.lots[cohort[first].lot].stage
-        stage, choices = floor.stages[stage_number], floor.choices[stage_number]
-        step, order = floor.steps[stage.step], floor.orders[stage.order]
-        whole = order.quantity if order.is_together else 0.0
-        best, joined, most = NEVER, -1, 0.0
-        for place in range(
-            max(choices.place, 0), step.places if choices.place < 0 else choices.place + 1
-        ):
-            number = floor.places[step.first_place + place].mode
-            mode = floor.modes[number]
-            if whole > mode.capacity + DUST:
-                continue
-            load = min(mode.capacity, rest)
-            if mode.min_load:
-                load = min_load.leaving_enough(floor, number, load, rest - load)
-            if mode.roomy >= 0:
-                ready = max(not_before, _ready_for(floor, first, beyond, whole))
-                run = _run_to_join(floor, number, ready, whole)
-                if run >= 0:
-                    held = floor.runs[run].load
-                    is_needed = min(held, rest) < mode.min_load - DUST
-                    end = floor.runs[run].end - 1 - int(choices.patience * mode.time)
-                    if (0 if is_needed else end) < best:
-                        best, joined, most = 0 if is_needed else end, run, mode.capacity - held
-            is_lacking = load < mode.min_load - DUST
-            if is_lacking and not may_lack:
-                continue
-            wanted = load if choices.gathers else max(whole, min(load, mode.min_load))
-            ready = max(not_before, _ready_for(floor, first, beyond, wanted))
-            if ready + mode.time >= best:
-                continue
-            if mode.time_per_item:
-                load = _timed_load(floor, number, first, beyond, ready, load)
-                ready = max(ready, floor.found.start)
-            if earliest(floor, number, ready, load, -1) < NEVER:
-                end = floor.found.end + floor.found.waste // 2 + is_lacking * (NEVER // 4)
-                if end < best:
-                    best, joined, most = end, -1, load
-                    copy_slot(floor.found, chosen)
-        if best == NEVER:
+        cost, run, most = _best_run_to_join(floor, first, beyond, not_before, rest)
+        load = _best_new_run(floor, first, beyond, not_before, rest, cost, may_lack)
+        if load:
+            most = _there_by(floor, first, beyond, chosen.start, load)
+            run = open_run(floor, chosen, most < floor.modes[chosen.mode].capacity - SOMETHING)
+        elif run >= 0:
+            most = _there_by(floor, first, beyond, floor.runs[run].start, most)
+        if run < 0 or most < SOMETHING:
             return False
-        if joined < 0:
-            there = _there_by(floor, first, beyond, chosen.start, most)
-            joined = open_run(floor, chosen, there < floor.modes[chosen.mode].capacity - SOMETHING)
-        left = most = _there_by(floor, first, beyond, floor.runs[joined].start, most)
-        if most < SOMETHING:
-            return False
-        while first < beyond and left >= SOMETHING and has_room(floor):
-            member = cohort[first]
-            amount = member.amount if member.amount <= left + DUST else left
-            take(floor, member.lot, amount, joined)
-            member.amount, left = member.amount - amount, left - amount
-            first += member.amount < SOMETHING
         rest -= most
+        while first < beyond and most >= SOMETHING and has_room(floor):
+            member = cohort[first]
+            amount = member.amount if member.amount <= most + DUST else most
+            take(floor, member.lot, amount, run)
+            member.amount, most = member.amount - amount, most - amount
+            first += member.amount < SOMETHING
     return True
+
+
+@inlined
+def _best_run_to_join(
+    floor: Floor, first: int, beyond: int, not_before: int, rest: float
+) -> tuple[int, int, float]:
+    """What joining costs, to compare with a new run; the run, or -1; and the room in it."""
+    number = floor.lots[floor.cohort[first].lot].stage
+    step, choices = floor.steps[floor.stages[number].step], floor.choices[number]
+    order = floor.orders[floor.stages[number].order]
+    whole = order.quantity if order.is_together else 0.0
+    ready = max(not_before, _ready_for(floor, first, beyond, whole))
+    best, joined, room = NEVER, -1, 0.0
+    for place in range(step.places if choices.patience >= 0 else 0):
+        mode = floor.modes[floor.places[step.first_place + place].mode]
+        run = _run_to_join(floor, mode, ready, whole) if mode.roomy >= 0 else -1
+        if run >= 0:
+            held, cost = floor.runs[run].load, floor.runs[run].end - 1
+            if min(held, rest) < mode.min_load - DUST:
+                cost = 0
+            elif choices.place < 0 or choices.place == place:
+                cost -= int(choices.patience * mode.time)
+            if cost < best:
+                best, joined, room = cost, run, mode.capacity - held
+    return best, joined, room
+
+
+@inlined
+def _best_new_run(
+    floor: Floor, first: int, beyond: int, not_before: int, rest: float, best: int, may_lack: bool
+) -> float:
+    """The most that it takes, with its slot in `floor.chosen`; or 0 if none costs less than `best`.
+
+    A run costs its end, and some of the machine's time that it uses up.
+    """
+    number, found = floor.lots[floor.cohort[first].lot].stage, floor.found
+    step, choices = floor.steps[floor.stages[number].step], floor.choices[number]
+    order, most = floor.orders[floor.stages[number].order], 0.0
+    whole = order.quantity if order.is_together else 0.0
+    for place in range(max(choices.place, 0), step.places if choices.place < 0 else choices.place + 1):
+        number = floor.places[step.first_place + place].mode
+        mode = floor.modes[number]
+        load = min(mode.capacity, rest)
+        if mode.min_load:
+            load = min_load.leaving_enough(floor, number, load, rest - load)
+        is_lacking = load < mode.min_load - DUST
+        if whole > mode.capacity + DUST or (is_lacking and not may_lack):
+            continue
+        wanted = load if choices.gathers else max(whole, min(load, mode.min_load))
+        ready = max(not_before, _ready_for(floor, first, beyond, wanted))
+        dear = int(floor.setting.thrift * mode.time) + is_lacking * (NEVER // 4)
+        if ready + mode.time + dear >= best:
+            continue
+        if mode.time_per_item:
+            load = _timed_load(floor, number, first, beyond, ready, load)
+            ready = max(ready, found.start)
+        if earliest(floor, number, ready, load, -1) < NEVER:
+            cost = found.end + dear + int(floor.setting.waste * found.waste)
+            if cost < best:
+                best, most = cost, load
+                copy_slot(found, floor.chosen)
+    return most
 
 
 @inlined
@@ -173,18 +197,17 @@ def _there_by(floor: Floor, first: int, beyond: int, tick: int, most: float) -> 
 
 
 @inlined
-def _run_to_join(floor: Floor, mode: int, ready: int, needed: float) -> int:
-    best, number = -1, floor.modes[mode].roomy
-    most = floor.modes[mode].capacity - max(needed - DUST, SOMETHING)
+def _run_to_join(floor: Floor, mode: Mode, ready: int, needed: float) -> int:
+    """The first that has room. They are listed about latest first."""
+    best, number, too_soon = -1, mode.roomy, 0
+    most = mode.capacity - max(needed - DUST, SOMETHING)
     for _ in range(_MOST_TO_JOIN):
-        if number < 0:
+        if number < 0 or too_soon == _MOST_TOO_SOON:
             break
         run = floor.runs[number]
-        if (
-            run.start >= ready
-            and run.load <= most
-            and (best < 0 or run.start <= floor.runs[best].start)
-        ):
+        if run.start < ready:
+            too_soon += 1
+        elif run.load <= most and (best < 0 or run.start <= floor.runs[best].start):
             best = number
         number = run.older
     return best

@@ -7,16 +7,27 @@ from plantc.engine.kernel.walk import chance, copy_choices, one_of
 
 _MOST_MATES = 12
 _PATIENCES = (-1.0, 0.0, 0.1, 0.25, 0.5, 1.0)
-_JOININGS = (0.0, 0.0, 0.25, 0.5, 1.0, 4.0)
+_JOININGS = (-1.0, 0.0, 0.0, 0.25, 0.5, 1.0, 4.0)
 
 
 @kernel
 def move(floor: Floor) -> bool:
     stage = pick_stage(floor)
     step = floor.steps[floor.stages[stage].step]
-    if step.places > 1 and chance(floor) < 0.45:
+    if step.places > 1 and chance(floor) < floor.walk.p_place:
         return _change_place(floor, stage)
-    return _in_sequence(floor, stage) if floor.walk.in_sequence else _in_the_ranks(floor, stage)
+    if not floor.walk.in_sequence:
+        return _in_the_ranks(floor, stage)
+    if not _in_sequence(floor, stage):
+        return False
+    if floor.walk.frees and floor.walk.high >= 0:
+        if floor.choices[stage].place >= 0 and chance(floor) < 0.7:
+            _choices_to_change(floor, stage).place = -1
+        low = floor.walk.low
+        for at in range(low, min(floor.walk.length, low + one_of(floor, floor.walk.frees))):
+            if floor.choices[floor.sequence[at].stage].place >= 0:
+                _choices_to_change(floor, floor.sequence[at].stage).place = -1
+    return True
 
 
 @kernel
@@ -38,7 +49,7 @@ def _choices_to_change(floor: Floor, stage: int) -> Choices:
 def _change_place(floor: Floor, stage: int) -> bool:
     places, seen = floor.steps[floor.stages[stage].step].places, floor.seen[stage]
     # The places are in order of their time, and the quick ones are likelier to do.
-    place = -1 if chance(floor) < 0.3 else min(one_of(floor, places), one_of(floor, 2 * places))
+    place = -1 if chance(floor) < floor.walk.p_free else min(one_of(floor, places), one_of(floor, 2 * places))
     if place == floor.choices[stage].place:
         return False
     _choices_to_change(floor, stage).place = place
@@ -118,11 +129,12 @@ def _let_go(floor: Floor, stage: int) -> bool:
 @inlined
 def _in_sequence(floor: Floor, stage: int) -> bool:
     kind, seen = chance(floor), floor.seen[stage]
-    if seen.mode >= 0 and floor.modes[seen.mode].capacity > 1 and chance(floor) < 0.35:
+    if seen.mode >= 0 and floor.modes[seen.mode].capacity > 1 and chance(floor) < floor.walk.p_batch:
         return _change_batch(floor, stage)
-    if kind < 0.15:
+    if chance(floor) < floor.walk.p_shift:
         return _shift(floor, stage, seen.position + _distance(floor))
-    if kind < 0.25:
+    is_whole = chance(floor) < floor.walk.p_order
+    if is_whole and chance(floor) < 0.5:
         return _shift_order(floor, stage, _distance(floor))
     rival = pick_rival(floor, stage)
     if rival < 0 or floor.stages[rival].order == floor.stages[stage].order:
@@ -130,11 +142,11 @@ def _in_sequence(floor: Floor, stage: int) -> bool:
     ahead = floor.seen[rival].position
     if ahead > seen.position:
         return False
-    if kind < 0.3:
+    if is_whole and kind < 0.5:
         return _shift_order(floor, stage, ahead - seen.position)
-    if kind < 0.35:
+    if is_whole:
         return _shift_order(floor, rival, seen.position - ahead)
-    if kind < 0.7:
+    if kind < 0.5:
         return _shift_run(floor, stage, ahead)
     return _shift_run(floor, rival, seen.position)
 

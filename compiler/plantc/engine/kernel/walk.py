@@ -14,6 +14,16 @@ class Walk:
     budget: int  # the effort to spend before returning
     rate: float  # the share of worse plans to go on from
     leeway: float  # how much worse a sequence may look part-way, in units of the heat
+    freezes: bool
+    frees: int
+    p_place: float
+    p_free: float
+    p_batch: float
+    p_order: float
+    p_shift: float
+    p_trail: float
+    thermostat: float
+    target: int
     aim: int  # the measure of the first objective, or -1 if it is a blend
     second_aim: int
     # The move being tried: the stages whose choices it changed, the unit, and the positions.
@@ -127,4 +137,6 @@ def look(floor: Floor) -> None:
             step, seen.place = floor.steps[floor.stages[stage].step], 0
             while floor.places[step.first_place + seen.place].mode != run.mode:
                 seen.place += 1
+            if floor.walk.freezes and step.places > 1:
+                floor.choices[stage].place = seen.place
     floor.tally.effort += setting.stages // 8
