@@ -192,7 +192,7 @@ def test_scip_with_more_threads_than_it_takes():
     ],
 )
 def test_the_status_in_a_real_log(solver, case, suffix, status, bound):
-    log = (SAMPLES / solver / f"{case}.log").read_text()
+    log = (ROOT / "tests/logs" / solver / f"{case}.log").read_text()
     solution = logged_solution(solver, SAMPLES / solver / f"{case}.{suffix}", log, {})
     assert (solution.status, solution.bound) == (status, pytest.approx(bound))
 

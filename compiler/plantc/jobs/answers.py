@@ -36,7 +36,7 @@ def take_in(solution: Solution, path: Path, stored: Stored, deadline: float | No
         raise no_schedule(task, replace(task.start, proven=True))
     if solution.status == "infeasible" and task.cost(task.start) < inf:
         raise NoScheduleError(
-            f"{path}: the solver calls the model infeasible ({solution.said}), but the bundle's "
+            f"{path}: the solver found the model infeasible ({solution.said}), but the bundle's "
             "start is a valid plan. Give the solver more time, or try another."
         )
     values = column_values(solution, codec.index, path)
