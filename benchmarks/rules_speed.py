@@ -15,7 +15,7 @@ Document = dict[str, Any]
 
 
 def with_every_rule(plain: Document) -> Document:
-    plant = copy.deepcopy(plain) | {"start": "2027-01-04 06:00"}
+    plant: Document = copy.deepcopy(plain) | {"start": "2027-01-04 06:00"}
     facility, units = plant["facility"], plant["facility"]["units"]
     by_day = [{"days": "mon-fri", "from": "06:00", "to": "22:00"}]
     facility["holidays"] = ["2027-01-06"]

@@ -39,10 +39,10 @@ class Modelled:
         matrix, values = self.matrix, self.codec.encode(plan)
         over = matrix.entries @ values - matrix.right
         broken = ((matrix.sense != ">") & (over > 1e-6)) | ((matrix.sense != "<") & (over < -1e-6))
-        assert matrix.rows["name"].filter(broken).to_list() == []
+        assert not broken.any(), matrix.rows["name"].filter(broken).to_list()
         outside = (values < matrix.lower - 1e-6) | (values > matrix.upper + 1e-6)
         outside |= matrix.whole & (values != values.round())
-        assert matrix.columns["name"].filter(outside).to_list() == []
+        assert not outside.any(), matrix.columns["name"].filter(outside).to_list()
         return matrix.cost @ values
 
     def names(self, family):

@@ -15,6 +15,7 @@ from plantc.core.window import make_window, window_from
 from plantc.model.estimates import by_finish
 from plantc.model.grids import exact_spacing
 from plantc.plant.durations import TICKS_PER_MINUTE as MINUTE
+from plantc.plant.objective import BY_FINISH
 from plantc.verifier.replay import violations
 
 
@@ -78,7 +79,7 @@ def test_a_valid_plan_is_a_solution_with_the_stated_cost(seed):
 @seeds(12)
 def test_a_later_window_goes_on_from_the_earlier_runs(seed):
     data = crowded_plant(seed, items=6, length=120)
-    data["objective"] = "count"
+    data |= {"objective": "count", "horizon": {"length": 120}}
     plant = plantc.load(data)
     if (whole := wayward(Modelled(plant), seed)) is None:
         return
@@ -100,6 +101,10 @@ def test_no_finer_grid_beats_the_exact_one(seed):
     data = crowded_plant(seed, length=40)
     for unit in data["facility"]["units"].values():
         unit["grid"] = "adaptive"
+    # A finer grid could push a waiting limit just past the window's end. A forecast gains nothing.
+    if data["objective"].get("makespan") in BY_FINISH:
+        for step in (step for steps in data["recipes"].values() for step in steps):
+            step.pop("max_wait", None)
     plant = plantc.load(data)
     if spacing := exact_spacing(plant, make_window(plant)):
         exact, finer = (Modelled(plant, exact=s).solve()[0] for s in (spacing, spacing // 3))

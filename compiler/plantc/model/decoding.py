@@ -61,23 +61,7 @@ class Decoder:
         for tick, mode, band, pool, step, value in sorted(starts):
             if (pool, step) not in self._together:
                 wanted[tick, mode, band][pool, step] += int(value + 1e-4) if work.whole else value
-        seats: dict[Slot, dict[int, list[Queue]]] = defaultdict(lambda: defaultdict(list))
-        for tick, mode, band, lane, pool, step, count in sorted(
-            index.used(index.family("seat"), values, *slot, "lane", "pool", "step")
-        ):
-            seats[tick, mode, band][lane] += [(pool, step)] * min(
-                round(count), len(work.pools[pool].orders)
-            )
-        limits = {}
-        if "most" in index.table.columns:
-            for *key, least, most, _ in index.used(
-                index.family("runs"), values, *slot, "least", "most"
-            ):
-                limits[tuple(key)] = Limits(least, most)
-
-        on = defaultdict(list)
-        for *key, machine, value in index.used(index.family("on"), values, *slot, "lane"):
-            on[tuple(key)] += [machine] * (value > 0.5)
+        seats, limits, on = self._seats(), self._bands(), self._machines()
 
         made: list[Run] = []
         for key, count in sorted(machines.items()):
@@ -88,6 +72,29 @@ class Decoder:
             made += [run._replace(machine=n) for run, n in zip(started, on[key], strict=False)]
             made += started[len(on[key]) :]
         return Plan.of(with_machines(work, index, values, made))
+
+    def _seats(self) -> dict[Slot, dict[int, list[Queue]]]:
+        """By lane, the queue of each whole order in it."""
+        seats: dict[Slot, dict[int, list[Queue]]] = defaultdict(lambda: defaultdict(list))
+        for tick, mode, band, lane, pool, step, count in self._used("seat", "lane", "pool", "step"):
+            orders = min(round(count), len(self._work.pools[pool].orders))
+            seats[tick, mode, band][lane] += [(pool, step)] * orders
+        return seats
+
+    def _bands(self) -> dict[Slot, Limits]:
+        banded = self._used("runs", "least", "most") if "most" in self._index.table.columns else []
+        return {(t, mode, band): Limits(least, most) for t, mode, band, least, most, _ in banded}
+
+    def _machines(self) -> dict[Slot, list[int]]:
+        """Where the model names them."""
+        on: dict[Slot, list[int]] = defaultdict(list)
+        for tick, mode, band, machine, value in self._used("on", "lane"):
+            on[tick, mode, band] += [machine] * (value > 0.5)
+        return on
+
+    def _used(self, family: str, *more: str) -> list[tuple[Any, ...]]:
+        columns = self._index.family(family)
+        return sorted(self._index.used(columns, self._values, "tick", "mode", "band", *more))
 
     def _start(
         self,

@@ -121,7 +121,7 @@ class Estimates:
         (step, unit), position = distinct(step, work.modes.unit[steps.place_mode])
         largest = np.zeros(len(step))
         np.maximum.at(largest, position, work.modes.capacity[steps.place_mode])
-        holds = np.bincount(step, largest * work.machines[unit])[stages.number]
+        holds = np.bincount(step, largest * work.machines[unit]).astype(float)[stages.number]
 
         is_single = np.array([len(pool.orders) == 1 for pool in work.pools], dtype=bool)
         least = np.full(len(work.pools), np.inf)
@@ -150,7 +150,7 @@ class Estimates:
         waiting = came + np.bincount(stage[~leaves] + 1, quantity[~leaves], size) - begun
         left = np.flatnonzero(waiting >= LEAST / 2 + 1e-14 * stages.quantity)
 
-        load = np.bincount(plan.loads["run"], quantity, len(plan))
+        load = np.bincount(plan.loads["run"], quantity, len(plan)).astype(float)
         runs = plan.runs
         counted = LoadRanges(work).counted_end(runs["mode"], runs["start"], load, runs["end"])
         no_queue, finish = (

@@ -11,7 +11,8 @@ from plantc.rules.changeovers import families, gaps, set_ups
 
 def with_machines(work: Work, index: Index, values: Values, runs: list[Run]) -> list[Run]:
     """The runs, on the machines that the `change` columns give those that flow as one fleet."""
-    changes, runs = defaultdict(list), runs.copy()
+    changes: dict[int, list[list[int]]] = defaultdict(list)
+    runs = runs.copy()
     meaning = "unit", "lane", "tick", "before", "after"
     for unit, fleet, *change, count in index.used(index.family("change"), values, *meaning):
         changes[unit] += [change] * (0 if fleet else min(round(count), len(runs)))

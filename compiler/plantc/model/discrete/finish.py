@@ -47,9 +47,8 @@ def rows(m: Parts) -> Iterator[Rows]:
     if not (names := [name for name in m.goal.names if name in BY_FINISH]):
         return
     stages, estimates, runs = m.stages, m.estimates, m.run_slots
-    can_begin = np.bincount(
-        m.starts.stage, np.broadcast_to(m.bounds.start, len(m.start)), len(stages.step)
-    )
+    fullest = np.minimum(m.bounds.start, (m.work.machines[runs.unit] * runs.most)[m.starts.run])
+    can_begin = np.bincount(m.starts.stage, fullest, len(stages.step))
     sure = estimates.by_rounds(stages.quantity - np.minimum(can_begin, m.work.supply()))
     # A model file has no constant, and a limit on an objective needs it too.
     one = m.model.dimension("one", pl.DataFrame({"label": ["all"]}))
