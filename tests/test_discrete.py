@@ -209,7 +209,8 @@ def oven(**keys):
 
 def test_min_load_leaves_too_few_items_waiting(optimum):
     # 7 items make no two runs of at least 4.
-    assert optimum(plant(oven(min_load=4), orders=[{"quantity": 7}])) == 5
+    with pytest.warns(plantc.errors.PlantcWarning, match="can never finish"):
+        assert optimum(plant(oven(min_load=4), orders=[{"quantity": 7}])) == 5
 
 
 def test_min_load_shares_items_between_machines(optimum):
