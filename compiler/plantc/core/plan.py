@@ -61,6 +61,30 @@ class Plan:
         )
 
     @classmethod
+    def fixed_in(cls, plant: Plant) -> "Plan":
+        return cls.of_runs(plant, plant.fixed)
+
+    @classmethod
+    def earlier_in(cls, plant: Plant) -> "Plan":
+        """The earlier plan, less the loads that name no order, step or place of this plant.
+
+        It may still break any rule, or hold items that are gone. A machine that is gone is unseated.
+        """
+        recipes = {order.id: plant.recipes[order.recipe] for order in plant.orders}
+        runs = []
+        for run in plant.earlier:
+            if loads := tuple(
+                load
+                for load in run.loads
+                for step in recipes.get(load.order, ())[load.step - 1 : load.step]
+                if (run.unit, run.mode) in step.places
+            ):
+                is_there = run.machine <= plant.units[run.unit].machines
+                machine = run.machine if is_there else UNSEATED
+                runs.append(run.model_copy(update={"loads": loads, "machine": machine}))
+        return cls.of_runs(plant, runs)
+
+    @classmethod
     def in_order(cls, runs: NDArray[Any], loads: NDArray[Any]) -> "Plan":
         """From tables in any order. Runs that start together keep theirs."""
         order = np.argsort(runs["start"], kind="stable")

@@ -18,6 +18,7 @@ from plantc.plant.values import read_clock_time, read_zone
 
 # "Due on Tuesday" and "down to Tuesday" take Tuesday in, so here a date alone is that day's end.
 _ENDS = frozenset({"due", "deadline", "to", "until", "length"})
+_PLANS = ("fixed", "earlier")
 
 Convert = Callable[[Any, KeyPath], Any]
 
@@ -126,6 +127,8 @@ class _Converter:
             ("facility.holidays.*.to", self._day),
             ("running.*.since", self._moment),
             ("running.*.until", self._until),
+            *((f"{runs}.*.{key}", self._moment) for runs in _PLANS for key in ("start", "end")),
+            ("rolling.from", self._moment),
             ("horizon.length", self._after_start),
         ]
         for pattern, convert in changes:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from plantc.errors import suggest
 from plantc.plant.amounts import LEAST, overfill
 from plantc.plant.diagnostics import Finding, KeyPath
-from plantc.plant.schema import Order, Plant, Running
+from plantc.plant.runs import Running
+from plantc.plant.schema import Order, Plant
 
 
 def check_work_in_progress(plant: Plant) -> Iterator[Finding]:

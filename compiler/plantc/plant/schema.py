@@ -23,6 +23,7 @@ from plantc.plant.objective import (
     WordOrObjective,
 )
 from plantc.plant.recipes import Recipe, Step
+from plantc.plant.runs import PlannedRun, Running
 from plantc.plant.section import Section
 from plantc.plant.shifts import Shift, ShiftEnd
 from plantc.plant.values import (
@@ -110,38 +111,14 @@ class Order(Section):
     start_by: tuple[StartBy, ...] | None = Field(
         None, description="Its `max_wait` limits that are already running. `advance` writes it."
     )
+    ordered: Amount | None = Field(
+        None, description="Its quantity at first, if part is finished or scrapped. For the report."
+    )
 
     @property
     def since(self) -> Fraction:
         """When its makespan begins, which may be before minute 0."""
         return -self.age if self.age else self.release
-
-
-class RunningLoad(Section):
-    """Items in a run under way."""
-
-    order: Name = Field(description="The order's id. These items are part of its quantity.")
-    step: Count = Field(description="The step that they are on.")
-    quantity: Amount = Field(description="How many of them there are.")
-
-
-class Running(Section):
-    """A run that is under way at minute 0."""
-
-    unit: Name = Field(description="The unit that it is on.")
-    machine: Count = Field(1, description="The machine, counted from 1.")
-    until: Time = Field(description="When the run ends. With 0, the machine is idle.")
-    loads: tuple[RunningLoad, ...] = Field(
-        (), description="What it holds, each as `{order, step, quantity}`."
-    )
-    mode: Name | None = Field(
-        None, description="What the machine is set up for. Without it, what its loads need."
-    )
-    since: Moment | None = Field(
-        None,
-        description="When the run began, for a crew that only its first part needs. Without it, "
-        "this follows from the run's time. For an idle machine, when it fell idle.",
-    )
 
 
 class Horizon(Section):
@@ -172,6 +149,12 @@ class Rolling(Section):
     periods: PeriodCount = Field(description="How many windows, or `all` to finish every order.")
     every: Duration | None = Field(
         None, description="From one window's start to the next. Without it, the horizon's length."
+    )
+    begin: Moment | None = Field(
+        None,
+        alias="from",
+        description="When the first window begins or began, if not at minute 0. "
+        "`advance` writes it.",
     )
 
 
@@ -226,6 +209,15 @@ class Plant(Section):
     )
     orders: tuple[Order, ...] = Field((), description="The work to be done.")
     running: tuple[Running, ...] = Field((), description="The runs under way at minute 0.")
+    fixed: tuple[PlannedRun, ...] = Field(
+        (), description="Runs that every schedule has as written. `advance --freeze` writes them."
+    )
+    earlier: tuple[PlannedRun, ...] = Field(
+        (), description="The plan so far, from which `solve` starts. `advance` writes it."
+    )
+    done: tuple[Name, ...] = Field(
+        (), description="The ids of finished orders, which `--add-orders` does not make again."
+    )
     horizon: Horizon = Field(description="The time to be scheduled, and when runs may start in it.")
     objective: Annotated[Objective, WordOrObjective] = Field(
         default_factory=Objective,

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from plantc.plant.amounts import LEAST
 from plantc.plant.calendar import shifts_by_unit
 from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, ticks
-from plantc.plant.schema import Order, Plant, Running
+from plantc.plant.runs import Running
+from plantc.plant.schema import Order, Plant
 from plantc.plant.values import MOST_PERIODS
 
 NEVER = 2**62  # the tick of a deadline that an order does not have

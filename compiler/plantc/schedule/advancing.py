@@ -11,7 +11,8 @@ from plantc.loading.loader import dump
 from plantc.plant.amounts import LEAST
 from plantc.plant.durations import TICKS_PER_MINUTE, format_duration, nearest_tick, ticks
 from plantc.plant.facility import Downtime
-from plantc.plant.schema import Order, Plant, RunningLoad
+from plantc.plant.runs import RunningLoad
+from plantc.plant.schema import Order, Plant
 from plantc.plant.work import NEVER, Periods, Portion, free_since, running_mode, running_since
 from plantc.schedule.schema import Load, Run
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from plantc.plant.durations import as_minutes, nearest_tick, ticks
 from plantc.plant.facility import ModeSpec
-from plantc.plant.schema import Running
+from plantc.plant.runs import Running
 from plantc.plant.work import running_mode
 from plantc.schedule.schema import Run
 from plantc.verifier.calendar import Calendar, Hours, Span
