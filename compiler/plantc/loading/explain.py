@@ -11,14 +11,13 @@ from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.facility import Changeover, Downtime, Facility, Mode, Unit
 from plantc.plant.objective import Objective, Ranges
 from plantc.plant.recipes import MaxWait, Step
+from plantc.plant.runs import Running, RunningLoad
 from plantc.plant.schema import (
     Horizon,
     Order,
     Plant,
     Ready,
     Rolling,
-    Running,
-    RunningLoad,
     SolverSettings,
     StartBy,
 )
