@@ -24,6 +24,7 @@ class Setting:
     grid_end: int  # up to here they keep to their unit's grid
     calendar_end: int  # shifts are listed up to here
     look_back: int  # how many runs of a machine are searched for a gap
+    trusts_given: bool  # to keep the waiting limits, if it can be placed as it is
     is_snug: bool  # of machines that are as soon, take the one that leaves the least idle time
     thrift: float  # what a tick of a machine's time costs a booking, in ticks of waiting
     waste: float
@@ -46,7 +47,7 @@ class Setting:
     given_runs: int
     aims: int
     levels: int
-    planned_stages: int  # that the earlier plan has a start for
+    planned: float  # the weight of all the earlier plan's stages
 
 
 @record

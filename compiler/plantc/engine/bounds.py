@@ -3,7 +3,7 @@
 import numpy as np
 
 from plantc.core.arrays import Floats
-from plantc.engine.laying_out import first_modes, least_runs, passing
+from plantc.engine.laying_out import first_modes, least_runs, machine_time, passing
 from plantc.engine.shop import Shop
 from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.earliest import Earliest
@@ -44,11 +44,7 @@ def lower_bounds(shop: Shop) -> dict[str, float]:
 
     # A unit's machines as one quick machine, whose runs are always full.
     capacity = np.maximum(modes["capacity"][mode], 1e-9)
-    work = (
-        passing(shop.tables)
-        * (modes["time"][mode] / capacity + modes["time_per_item"][mode])
-        / machines
-    )
+    work = machine_time(shop.tables) / machines
     by_unit = np.flatnonzero(is_alone & (work > 0))
     by_unit = by_unit[np.argsort(unit[by_unit], kind="stable")]
     for here in (

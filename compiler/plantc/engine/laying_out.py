@@ -30,12 +30,12 @@ _MANY_MACHINES = 1000  # of a unit with more, the tables have only as many as it
 class Room(NamedTuple):
     """What the tables are made for. Both are raised when a plan turns out to need more."""
 
-    runs: int  # 0: some times as many as the work needs at least
+    runs: int  # 0: twice as many as the work needs at least
     calendar_end: int
 
 
 def lay_out(
-    plant: Plant, window: Window, preference: Preference, spacing: Sequence[int], room: Room
+    plant: Plant, window: Window, preference: Preference, spacing: Sequence[int], room: Room, most_runs: int
 ) -> Tables:
     instance = Instance.of(plant)
     tables = {name: table(kind, 1) for name, kind in TABLES.items() if not get_args(kind)}
@@ -48,7 +48,7 @@ def lay_out(
     setting["thrift"], setting["waste"] = 0.4, 0.8
     setting["grid_end"] = NEVER if plant.rolling else window.end
     setting["calendar_end"], setting["least_load"] = room.calendar_end, instance.is_whole or LEAST
-    runs = room.runs or int(min(4 * least_runs(tables).sum() + 1000, 100_000))
+    runs = room.runs or int(min(2 * least_runs(tables).sum() + 1000, most_runs))
     setting["most_runs"] = runs + len(tables["machines"]) + len(window.busy)
     for number, rule in enumerate(ALL_RULES):
         modes = rule.fill(tables, plant, window) if hasattr(rule, "fill") else False
@@ -156,6 +156,13 @@ def passing(tables: Tables) -> Floats:
 def first_modes(tables: Tables) -> Ints:
     """For each stage, the mode of its quickest place."""
     return tables["places"]["mode"][tables["steps"]["first_place"][tables["stages"]["step"]]]
+
+
+def machine_time(tables: Tables) -> Floats:
+    """For each stage, what its items take of its quickest place, if the runs are full."""
+    modes, mode = tables["modes"], first_modes(tables)
+    each = modes["time"] / np.maximum(modes["capacity"], LEAST) + modes["time_per_item"]
+    return passing(tables) * each[mode] * ~tables["steps"]["is_end"][tables["stages"]["step"]]
 
 
 def least_runs(tables: Tables) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 from plantc.core.arrays import Floats
 from plantc.core.goal import sense
 from plantc.core.worth import step_weights
+from plantc.engine.laying_out import first_modes, machine_time
 from plantc.engine.shop import Policy, Shop
 from plantc.plant.schema import Rule
 from plantc.plant.work import NEVER
@@ -101,8 +102,20 @@ def variations(shop: Shop, best: Policy) -> Iterator[Policy]:
     if (stages.due != NEVER).any():
         for lead in (1.0, 2.0, 3.0):
             yield replace(best, rank=ranks([stages.due - lead * stages.time_left, stages.by_age]))
-    work = stages.time_left[stages.of_order("first_stage")] * stages.of_order("quantity")
-    yield replace(best, rank=ranks([-stages.priority / np.maximum(work, 1), stages.by_age]))
+    for sharpness in (8, 1):
+        work = _work_left(shop, sharpness)
+        yield replace(best, rank=ranks([-stages.priority / work, stages.by_age]))
+    yield replace(best, rank=ranks([-stages.time_left, stages.by_age]))
+
+
+def _work_left(shop: Shop, sharpness: float) -> Floats:
+    """The machine time that a stage's order needs from there on. A busy unit's counts the most."""
+    tables, mode = shop.tables, first_modes(shop.tables)
+    unit, stages, orders = tables["modes"]["unit"][mode], tables["stages"], tables["orders"]
+    work = machine_time(tables) / tables["units"]["machines"][unit]
+    load = np.bincount(unit, work)
+    to_go = np.append((work * (load / max(load.max(), 1))[unit] ** sharpness)[::-1].cumsum()[::-1], 0)
+    return to_go[:-1] - to_go[(orders["first_stage"] + orders["stages"])[stages["order"]]] + 1
 
 
 def tempers(shop: Shop, best: Policy) -> Iterator[Policy]:

@@ -16,6 +16,7 @@ from plantc.core.score import Preference, Score
 from plantc.core.window import Window
 from plantc.engine import compiling
 from plantc.engine.kernel.entry import CLEAR, DISPATCH, JUDGE, PROBE, REPLAY
+from plantc.engine.kernel.judging import CHANGE, SOON
 from plantc.engine.laying_out import LAST_TICK, Room, first_modes, lay_out, least_runs
 from plantc.errors import InputError
 from plantc.plant.durations import TICKS_PER_MINUTE
@@ -66,13 +67,10 @@ class Shop:
         self.earlier: Plan | None = None  # from which `change` is measured
         self._lay_out()
         self.effort = self._effort()
-        if not room and self.effort > 25_000:
-            self.room = self.room._replace(runs=int(min(2 * self.effort, self.most_runs)))
-            self._lay_out()
 
     def _lay_out(self) -> None:
         spacing = self.spacing or [0] * len(self.plant.units)
-        self.tables = lay_out(self.plant, self.window, self.preference, spacing, self.room)
+        self.tables = lay_out(self.plant, self.window, self.preference, spacing, self.room, self.most_runs)
         self.setting, self.tally = self.tables["setting"][0], self.tables["tally"][0]
         self.setting["stop"], self.setting["minds_stranding"] = self.stop, self._minds_stranding
         if self.earlier:
@@ -119,9 +117,9 @@ class Shop:
         aims, stage = self.tables["aims"], self.stages_of(earlier)
         starts = np.full(len(self.tables["stages"]), np.inf)
         np.minimum.at(starts, stage[stage >= 0], earlier.by_load("start")[stage >= 0])
-        first = aims["first_worth"][self._aim_names().index("change")]
-        self.tables["worths"]["value"][first : first + len(starts)] = starts
-        self.setting["planned_stages"] = np.isfinite(starts).sum()
+        for first in aims["first_worth"][aims["measure"] == CHANGE]:
+            self.tables["worths"]["value"][first : first + len(starts)] = starts
+        self.setting["planned"] = (1 / (1 + (starts - self.window.start) / SOON) ** 2).sum()
 
     def run(self, commands: int, effort: float = 0) -> None:
         compiling.run(self.tables, commands, effort or self.effort)
@@ -139,7 +137,7 @@ class Shop:
                 return self.score
 
     def replay(
-        self, plan: Plan, not_before: Ints | None = None, keeps_machines: bool = True
+        self, plan: Plan, not_before: Ints | None = None, keeps_machines: bool = True, is_trusted: bool = True
     ) -> Ints:
         """Each run as soon as it can start, from its own start on or from `not_before`.
 
@@ -148,6 +146,7 @@ class Shop:
         while True:
             self.setting["is_snug"] = False
             self._give(plan, not_before, min(self.stop, NEVER - 1), keeps_machines)
+            self.setting["trusts_given"] = is_trusted
             self.run(CLEAR | REPLAY, 1 + len(plan.loads))
             if not self._has_made_room():
                 self.tally["is_cut"], self.tally["now"] = True, self.window.end
@@ -178,7 +177,7 @@ class Shop:
         self.tables["given_loads"] = table(
             f.GivenLoad, len(quantity), stage=stage[stage >= 0], quantity=quantity
         )
-        self.setting["given_runs"] = len(plan)
+        self.setting["given_runs"], self.setting["trusts_given"] = len(plan), True
         self.setting["look_back"] = NEVER if not_before is None else _LOOK_BACK
 
     def stages_of(self, plan: Plan) -> Ints:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from plantc.core.arrays import Floats, Ints
 from plantc.core.score import BREACHES, Score
 from plantc.engine.kernel.entry import ANNEAL, LOOK, STAND
-from plantc.engine.kernel.judging import LAST
+from plantc.engine.kernel.judging import CHANGE, LAST
 from plantc.engine.priorities import ranks
 from plantc.engine.shop import Shop
 from plantc.plant.work import NEVER
@@ -100,6 +100,7 @@ class Walker:
 
     def _measure(self, level: int) -> int:
         aims = self.shop.tables["aims"][self.shop.tables["aims"]["level"] == level]
+        aims = aims[aims["measure"] != CHANGE]  # which only ever adds to its level
         return int(aims["measure"][0]) if len(aims) == 1 and aims["weight"][0] == 1 else -1
 
     def cool(self) -> None:

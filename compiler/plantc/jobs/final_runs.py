@@ -16,6 +16,7 @@ from plantc.engine.tightening import tightened, topped_up
 from plantc.errors import warn
 from plantc.files.job_state import Point
 from plantc.jobs.first_plan import first_events, shop_for
+from plantc.jobs.steadiness import is_worth_a_reshuffle
 from plantc.jobs.task import Scorer
 from plantc.jobs.windows import last_final_start
 from plantc.plant.objective import BY_FINISH
@@ -50,9 +51,15 @@ class FinalRuns:
         shop, window = self._shop, self.scorer.window
         sooner = tightened(self._within_the_window(self.spacing), point.plan)
         found = [going_on(shop, sooner, resume) for resume in (window.start, window.end)]
-        if not (is_read and all(spacings(shop.plant))):
-            found.insert(len(found) if is_read else 0, going_on(shop, self.first))
-        return min(found, key=lambda forecast: forecast.score).plan
+        theirs = min(found, key=lambda forecast: forecast.score)
+        if is_read and all(spacings(shop.plant)):
+            return theirs.plan
+        first = going_on(shop, self.first)
+        if shop.plant.earlier:
+            is_better = is_worth_a_reshuffle(theirs.score, first.score)
+        else:
+            is_better = not first.score < theirs.score if is_read else theirs.score < first.score
+        return (theirs if is_better else first).plan
 
     def completed(self, point: Point) -> Plan:
         """Objectives of finish times do not care about work that sets none, but a planner does."""

@@ -23,6 +23,7 @@ from plantc.engine.priorities import policies
 from plantc.engine.search import Budget, Search
 from plantc.engine.shop import Shop
 from plantc.engine.tightening import fitted
+from plantc.jobs.steadiness import earlier_plan, steadily
 from plantc.model.grids import shared_spacing
 from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER
@@ -92,7 +93,7 @@ def first_plan(
 
 
 def searched(shop: Shop, known: list[Plan], budget: Budget, watch: Watch | None) -> FirstPlan:
-    search, names = Search(shop, budget, known), shop.plant.objective.names
+    names = shop.plant.objective.names
     bounds = lower_bounds(shop) if goes_by_forecast(shop.plant) else {}
     is_plain = shop.preference == preference_of(shop.plant)
 
@@ -113,12 +114,14 @@ def searched(shop: Shop, known: list[Plan], budget: Budget, watch: Watch | None)
             name, value = [*open_levels(score), (names[-1], score.objectives[len(names) - 1])][0]
             watch(name, abs(value) if _keeps_the_rules(score) else None, bounds.get(name))
 
-    show(search.best.score)
-    best = search.run(is_unbeatable, show)
+    if is_plain and bounds and (earlier := earlier_plan(shop)):
+        best, is_interrupted = steadily(shop, earlier, known, budget, show)
+    else:
+        show((search := Search(shop, budget, known)).best.score)
+        best, is_interrupted = search.run(is_unbeatable, show), search.is_interrupted
     return FirstPlan(
         best.plan,
-        is_unbeatable(best.score),
-        search.is_interrupted,
+        is_unbeatable(best.score), is_interrupted,
         not _keeps_the_rules(best.score),
     )
 

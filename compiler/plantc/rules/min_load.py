@@ -119,6 +119,18 @@ def trim(floor: Floor, number: int, load: float, may_wait: bool) -> float:
 
 
 @kernel
+def to_spare(floor: Floor, number: int, load: float) -> float:
+    """How much of a load may join a run that has its minimum, without stranding the rest."""
+    mode = floor.modes[number]
+    if not mode.min_load or floor.tally.has_given_up:
+        return load
+    rest = floor.expected[number].value - mode.taken
+    if _lacking(mode.min_load, mode.capacity, rest):  # then joining is what may save them
+        return load
+    return max(0.0, load - _lacking(mode.min_load, mode.capacity, rest - load))
+
+
+@kernel
 def breach(floor: Floor) -> None:
     for number in range(floor.tally.first_run, floor.tally.runs - floor.tally.is_full):
         least = floor.modes[floor.runs[number].mode].min_load

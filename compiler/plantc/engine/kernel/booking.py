@@ -129,6 +129,8 @@ def _best_run_to_join(
             held, cost = floor.runs[run].load, floor.runs[run].end - 1
             if min(held, rest) < mode.min_load - DUST:
                 cost = 0
+            elif SOMETHING <= rest - (mode.capacity - held) < mode.min_load - DUST:
+                continue  # the others would be too few for a run
             elif choices.place < 0 or choices.place == place:
                 cost -= int(choices.patience * mode.time)
             if cost < best:

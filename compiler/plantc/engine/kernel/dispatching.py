@@ -25,7 +25,7 @@ from plantc.engine.kernel.queueing import (
 )
 from plantc.plant.amounts import DUST
 from plantc.plant.work import NEVER
-from plantc.rules import changeovers, waits
+from plantc.rules import changeovers, min_load, waits
 
 _MOST_FAILURES = 8  # bookings in a row, after which a queue's items are left where they are
 
@@ -231,7 +231,9 @@ def _top_up(floor: Floor, run: int) -> None:
     """A run that was booked ahead takes along what waits for its mode."""
     mode = floor.modes[floor.runs[run].mode]
     floor.tally.takes = 0
-    _load(floor, gather(floor, floor.queues[mode.queue], mode.capacity - floor.runs[run].load), run)
+    queue = floor.queues[mode.queue]
+    room = min(queue.waiting, mode.capacity - floor.runs[run].load)
+    _load(floor, gather(floor, queue, min_load.to_spare(floor, floor.runs[run].mode, room)), run)
 
 
 @kernel
@@ -242,8 +244,12 @@ def _book_from(floor: Floor, queue: Queue) -> bool:
     amount, least = min(queue.waiting, step.chunk), 1.0
     if step.fullest >= 0:
         least = floor.modes[step.fullest].min_load
-        if amount >= least - DUST:  # fewer may still join a run that is booked
-            amount = hooks.trim(floor, step.fullest, amount, floor.units[unit].patience >= 0)
+        if amount >= least - DUST:
+            amount = hooks.trim(floor, step.fullest, amount, True)
+            if not amount and queue.waiting > step.chunk:  # only a fuller run leaves enough
+                amount = hooks.trim(floor, step.fullest, min(queue.waiting, floor.modes[step.fullest].capacity), True)
+        else:  # they may still join a run that is booked
+            amount = min_load.to_spare(floor, step.fullest, amount)
     runs, lots, tally.takes = tally.runs, tally.lots, 0
     size = gather(floor, queue, amount)
     if not size:  # the first in rank may be an order that stays together

@@ -7,6 +7,8 @@ from plantc.engine.kernel import hooks
 from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.rules import changeovers
 
+SOON = 8 * 60 * TICKS_PER_MINUTE
+
 MEASURES = (
     "flow_time",
     "tardiness",
@@ -86,7 +88,7 @@ def _measure(floor: Floor, aim: Aim) -> float:
 @inlined
 def _earned(floor: Floor, aim: Aim) -> float:
     setting, total = floor.setting, 0.0
-    fade = 0.5 / (setting.end - setting.start) if aim.fades else 0.0
+    fade = 0.5 / max(1, setting.end - setting.start) if aim.fades else 0.0
     for number in range(setting.given_lots, floor.tally.lots):
         lot = floor.lots[number]
         stage, start = floor.stages[lot.stage - 1], floor.runs[lot.run].start
@@ -101,15 +103,19 @@ def _earned(floor: Floor, aim: Aim) -> float:
 
 @inlined
 def _changed(floor: Floor, aim: Aim) -> float:
-    """How many stages of the earlier plan have no run that starts when their first one did."""
-    amounts, changed = floor.amounts, float(floor.setting.planned_stages)
+    """The share of the earlier plan's stages that have no run when their first one was to start.
+
+    Those that were to start soon weigh the most.
+    """
+    amounts, kept = floor.amounts, 0.0
     for number in range(floor.setting.given_lots, floor.tally.lots):
         stage, start = floor.lots[number].stage - 1, floor.runs[floor.lots[number].run].start
         if floor.worths[aim.first_worth + stage].value == start and not amounts[stage].value:
-            amounts[stage].value, changed = 1.0, changed - 1
+            later = 1 + (start - floor.setting.start) / SOON
+            amounts[stage].value, kept = 1.0, kept + 1 / (later * later)
     for number in range(floor.setting.given_lots, floor.tally.lots):
         amounts[floor.lots[number].stage - 1].value = 0.0
-    return changed
+    return max(0.0, 1 - kept / floor.setting.planned)
 
 
 @inlined

@@ -16,7 +16,7 @@ def replay(floor: Floor) -> None:
 
     Afterwards `start` is when each run was placed, or NEVER.
     """
-    is_as_given = True  # so far; then the waiting limits are as well kept as they were
+    is_as_given = floor.setting.trusts_given
     for number in range(floor.setting.given_runs):
         given = floor.given[number]
         ready, amount = max(given.start, floor.setting.start), 0.0
