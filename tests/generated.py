@@ -27,6 +27,7 @@ SECTIONS = {
     "Ready": "An entry of an order's `ready`",
     "StartBy": "An entry of an order's `start_by`",
     "Running": "A run under way, under `running`",
+    "PlannedRun": "A run under `fixed` or `earlier`",
     "Horizon": "`horizon`",
     "Objective": "`objective`",
     "Rolling": "`rolling`",

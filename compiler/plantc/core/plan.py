@@ -68,7 +68,7 @@ class Plan:
     def earlier_in(cls, plant: Plant) -> "Plan":
         """The earlier plan, less the loads that name no order, step or place of this plant.
 
-        It may still break any rule, or hold items that are gone. A machine that is gone is unseated.
+        It may still break any rule, or hold items that are gone.
         """
         recipes = {order.id: plant.recipes[order.recipe] for order in plant.orders}
         runs = []

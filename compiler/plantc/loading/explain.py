@@ -12,6 +12,7 @@ from plantc.plant.facility import Changeover, Downtime, Facility, Mode, Unit
 from plantc.plant.objective import Objective, Ranges
 from plantc.plant.recipes import MaxWait, Step
 from plantc.plant.runs import Running, RunningLoad
+from plantc.plant.runs import PlannedRun, Running, RunningLoad
 from plantc.plant.schema import (
     Horizon,
     Order,
@@ -51,6 +52,10 @@ _SECTIONS: dict[tuple[str, ...], type[Section]] = {
     ("horizon",): Horizon,
     ("objective",): Objective,
     ("objective", "ranges"): Ranges,
+    ("fixed", "*"): PlannedRun,
+    ("fixed", "*", "loads", "*"): RunningLoad,
+    ("earlier", "*"): PlannedRun,
+    ("earlier", "*", "loads", "*"): RunningLoad,
     ("rolling",): Rolling,
     ("solver",): SolverSettings,
     (SOURCE,): Source,
