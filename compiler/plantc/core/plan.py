@@ -121,6 +121,12 @@ class Plan:
         loads["run"] = (kept.cumsum() - 1)[loads["run"]]
         return Plan(self.runs[kept], loads)
 
+    def without(self, other: "Plan") -> "Plan":
+        """Less the runs that start when and where one of the other's does."""
+        keys = ["unit", "machine", "start"]
+        taken = set(other.runs[keys].tolist())
+        return self.where(np.array([run not in taken for run in self.runs[keys].tolist()], bool))
+
     def until(self, tick: int) -> "Plan":
         """The runs that start by then."""
         return self.where(self.runs["start"] <= tick)

@@ -12,7 +12,6 @@ from plantc.core.arrays import Floats, Ints
 from plantc.core.instance import Instance
 from plantc.core.plan import Plan
 from plantc.plant.amounts import DUST, LEAST
-from plantc.plant.durations import ticks
 from plantc.plant.schema import Plant
 from plantc.plant.work import Portion, free_since, running_mode, running_since
 
@@ -71,7 +70,7 @@ def window_from(plant: Plant, past: Plan, start: int, known_until: int) -> Windo
     coming = (column[is_known & ~is_done] for column in (tick, order, step, quantity))
     return Window(
         start,
-        start + ticks(plant.horizon.length),
+        instance.periods.reach(start),
         _left_by(past, instance, start, *coming),
         _busy(plant, past, start),
         _clocks(instance, past),

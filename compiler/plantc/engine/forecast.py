@@ -116,7 +116,7 @@ _NO_DATES = np.array((NEVER, NEVER), [("due", np.int64), ("deadline", np.int64)]
 def resuming_after(plant: Plant, end: int) -> int:
     """The next period may begin as one ends. After a gap, what is not begun by then must wait."""
     periods = Instance.of(plant).periods
-    return end + (periods.length < periods.every)
+    return end + periods.has_gaps
 
 
 def forecast_after(plant: Plant, plan: Plan, end: int, ahead: Plan | None = None) -> Forecast:

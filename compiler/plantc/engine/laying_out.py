@@ -135,7 +135,10 @@ def _add_work(tables: Tables, instance: Instance, window: Window) -> None:
         instance.periods,
         (tick > window.start) & (known.release[number] > window.start),
     )
-    tick = tick + ((tick == known.release[number]) & (tick % periods.every == periods.length))
+    if periods.has_gaps:
+        released = np.unique(tick[tick == known.release[number]]).tolist()
+        ends = [t for t in released if t == periods.end(periods.at(t))]
+        tick = tick + ((tick == known.release[number]) & np.isin(tick, ends))
     stage = orders["first_stage"][row] + step - entry[row]
     lots = table(f.Lot, len(tick), stage=stage, quantity=quantity, ready=tick, is_new=is_new)
     lots["run"] = lots["parent"] = -1

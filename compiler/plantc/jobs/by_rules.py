@@ -30,8 +30,8 @@ class Dispatched:
 
 def by_rules(plant: Plant, only: Rule | None = None) -> Dispatched:
     periods, followed = Instance.of(plant).periods, Counter[Rule]()
-    past = booked = ahead = Plan.of()
-    coming: tuple[int, Window] | None = 0, make_window(plant)
+    past, booked, ahead = Plan.fixed_in(plant), Plan.of(), Plan.of()
+    coming: tuple[int, Window] | None = 0, make_window(plant, 0, past)
     while coming:
         period, window = coming
         shop = shop_for(plant, window, None)
@@ -70,5 +70,5 @@ def _last_without_news(plant: Plant, period: int) -> int | None:
     last = periods.count - 1 if periods.count else None
     if not len(later := known_from[known_from >= periods.end(period)]):
         return last
-    news = (int(later.min()) - periods.end(0)) // periods.every + 1
+    news = periods.at(periods.open_at(int(later.min())))
     return min(news - 1, MOST_PERIODS if last is None else last)

@@ -12,6 +12,7 @@ from plantc.core.score import goes_by_forecast
 from plantc.engine.bounds import lower_bounds
 from plantc.engine.shop import Shop
 from plantc.jobs.final_runs import FinalRuns, is_no_worse
+from plantc.jobs.fixed_runs import can_be_proven, shares_of_fixed
 from plantc.jobs.goals import LATENESS_WEIGHT, Chosen
 from plantc.jobs.methods import Choice
 from plantc.plant.schema import Plant
@@ -35,10 +36,13 @@ def with_claims(
     """`values` are the schedule's own, by the objectives' names."""
     plant = runs.scorer.plant
     chosen, solved = (choice.chosen, choice) if isinstance(choice, Choice) else (choice, None)
-    objective = schedule.objective
+    objective, shares = schedule.objective, shares_of_fixed(plant)
     if is_chosen and chosen and (chosen.blend or chosen.is_ideal):
         objective = chosen.blend.value(values) if chosen.blend else 0.0
-    if not goes_by_forecast(plant):
+    values = {name: value - shares[name] for name, value in values.items()}
+    if plant.fixed and not can_be_proven(plant):
+        claim = Claim()
+    elif not goes_by_forecast(plant):
         is_optimal = bool(
             solved and solved.method.proven and _reaches(plant, values, solved, is_chosen)
         )
@@ -49,6 +53,8 @@ def with_claims(
         claim = Claim()
 
     bound, is_blend = claim.bound, bool(chosen and chosen.blend)
+    if plant.fixed and bound is not None:
+        bound += shares[plant.objective.names[0]]
     side = 1 if is_blend or plant.objective.preset else sense(plant.objective.names[0])
     # Tightening can pass the grid's bound. No schedule on the grid is then better than this one.
     if bound is not None and (

@@ -40,7 +40,9 @@ class Job:
         if options.pareto:
             _check_front(plant, options)
         check_beyond_the_horizon(plant)
-        return cls(plant, options, JobState(given_start=given_start))
+        fixed = Plan.fixed_in(plant)
+        given_start = given_start.without(fixed) if given_start and fixed else given_start
+        return cls(plant, options, JobState(past=fixed, given_start=given_start))
 
     @property
     def periods(self) -> Periods:

@@ -39,7 +39,7 @@ def of_one_window(runs: FinalRuns, plan: Plan, choice: Choice | Chosen | None) -
     rule = _rule_to_beat(plant, plan.until(end))
 
     def finished(plan: Plan, is_chosen: bool) -> Finished:
-        plan = runs.tight(plan)
+        plan = runs.past + runs.tight(plan)
         made = _finished(plant, plan.until(end), plan.after(end), rule, warns=is_chosen)
         values = values_of(plant, made.schedule)
         return Finished(with_claims(made.schedule, values, runs, choice, is_chosen), made.forecast)

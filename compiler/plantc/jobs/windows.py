@@ -34,7 +34,7 @@ def next_window(plant: Plant, past: Plan, period: int) -> tuple[int, Window] | N
     ):
         known_from = Instance.of(plant).orders.known_from
         soonest = min(max(arrival.tick, int(known_from[arrival.order])) for arrival in left)
-        period = max(period, (soonest - periods.length) // periods.every)
+        period = max(period, periods.at(soonest - periods.length) - bool(periods.clock))
         if periods.count and period >= periods.count:
             break
         if period >= MOST_PERIODS:

@@ -119,6 +119,11 @@ def _validate(tree: Any, top: Place, name: str, problems: list[Problem]) -> Plan
         raise report([*findings, *explain(invalid)]) from None
     if (findings := findings or [*check_work_in_progress(plant), *check_rules(plant)]) or problems:
         raise report(findings)
+    if plant.fixed:
+        from plantc.loading.fixed_checks import check_fixed  # only this needs the verifier
+
+        if findings := list(check_fixed(plant)):
+            raise report(findings)
     return plant
 
 

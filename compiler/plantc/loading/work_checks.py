@@ -63,13 +63,15 @@ def _check_run(
             yield Finding((*here, "order"), f"there is no order {load.order!r}. {mend}")
             continue
         yield from _check_portion(plant, order, load.step, load.quantity, here)
-        for step in plant.recipes[order.recipe][load.step - 1 : load.step]:
+        for step in () if run.actual else plant.recipes[order.recipe][load.step - 1 : load.step]:
             if suited := {mode for name, mode in step.places if name == run.unit}:
                 modes &= suited
             else:
                 units = " or ".join(dict.fromkeys(repr(name) for name, _ in step.places))
                 message = f"that step is on {units}. Give a step that is on {run.unit!r}."
                 yield Finding((*here, "step"), message)
+    if run.actual:
+        return
     if not modes:
         yield Finding((*path, "loads"), "they need different modes. Put them in separate runs.")
     elif run.mode and run.mode not in modes:

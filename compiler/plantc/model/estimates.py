@@ -83,7 +83,7 @@ class Estimates:
     def if_left(self, stage: Ints) -> Ints:
         """That of items that wait at their stages at the window's end. After a gap they miss it."""
         periods = self._work.instance.periods
-        resumes = self._work.window.end + (periods.length < periods.every)
+        resumes = self._work.window.end + periods.has_gaps
         return self.from_ready(stage, np.full_like(stage, resumes))
 
     def _named(self, number: Ints) -> list[tuple[str, int]]:

@@ -33,8 +33,7 @@ class Earliest:
         self._known: dict[tuple[str, int, int], int] = {}
         self._least_ticks = cache(partial(least_ticks, plant))
         # Without any, items take just the time of their runs and least waits.
-        has_gaps = self._periods.length < self._periods.every
-        self.has_stops = bool(self._shifts) or any(self._closed.values()) or has_gaps
+        self.has_stops = bool(self._shifts) or any(self._closed.values()) or self._periods.has_gaps
 
     def finishes(self) -> list[int]:
         """Of each order, from the state at minute 0."""
@@ -72,14 +71,13 @@ class Earliest:
     def _run(self, unit: str, mode: str, tick: int) -> tuple[int, int]:
         """The start and the end of the first run from `tick` on."""
         shifts, rule = self._shifts.get(unit), self._plant.at_shift_end(unit)
-        every, length, given = self._periods.every, self._periods.length, tick
-        time = self._least_ticks(unit, mode)
+        time, given = self._least_ticks(unit, mode), tick
         # Shifts and periods that have not met in a year never will, and any time is then a bound.
         while tick < given + _A_YEAR:
             tick = shifts.next_open(tick) if shifts else tick
             end = shifts.worked_until(tick, time) if shifts and rule == "pause" else tick + time
-            if tick % every > length:
-                tick += -tick % every
+            if (opens := self._periods.next_open(tick)) > tick >= 0:
+                tick = opens
             elif shifts and rule == "finish" and (closes := next(shifts.spans(tick, end))[1]) < end:
                 tick = closes
             elif back := [d.end for d in self._closed[unit] if d.begin < end and tick < d.end]:

@@ -1,17 +1,22 @@
 """Where a plant's items are at the outset, and the periods in which runs may start."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 from plantc.plant.amounts import LEAST
 from plantc.plant.calendar import shifts_by_unit
+from plantc.plant.clock import Clock
 from plantc.plant.durations import LONGEST, TICKS_PER_MINUTE, ticks
 from plantc.plant.runs import Running
 from plantc.plant.schema import Order, Plant
 from plantc.plant.values import MOST_PERIODS
 
 NEVER = 2**62  # the tick of a deadline that an order does not have
+_DAY = 1440 * TICKS_PER_MINUTE
 
 # In `balanced`, a minute after an order's due time counts this many times more than another.
 LATENESS_WEIGHT = 10
@@ -146,8 +151,10 @@ class Periods:
     """The windows of a plant, in ticks and counted from 0. Without `rolling` there is one."""
 
     length: int
-    every: int
+    every: int  # give or take a change of the clocks
     count: int | None  # None: as many as it takes
+    first: int = 0  # when period 0 begins. Its part before minute 0 is over.
+    clock: Clock | None = None  # if they begin at the same time of day, whatever the clocks do
 
     @classmethod
     def of(cls, plant: Plant) -> "Periods":
@@ -155,18 +162,81 @@ class Periods:
         if rolling is None:
             return cls(length, length, 1)
         every = ticks(rolling.every) if rolling.every else length
-        return cls(length, every, None if rolling.periods == "all" else rolling.periods)
+        periods = cls(
+            length,
+            every,
+            None if rolling.periods == "all" else rolling.periods,
+            ticks(rolling.begin) if rolling.begin else 0,
+            plant.clock if plant.timezone and not every % _DAY else None,
+        )
+        return replace(periods, first=periods.open_at(0))
 
     @property
     def looks_ahead(self) -> bool:
         return self.length > self.every
 
+    @property
+    def has_gaps(self) -> bool:
+        return self.length < self.every
+
+    def _begin(self, period: int) -> int:
+        tick = self.first + period * self.every
+        if not (self.clock and period) or tick > LONGEST * TICKS_PER_MINUTE:
+            return tick
+        wall = self.clock.moment(self.first).replace(tzinfo=None)
+        return self.clock.first_tick_at(wall + timedelta(microseconds=period * self.every))
+
     def start(self, period: int) -> int:
-        return period * self.every
+        return max(0, self._begin(period))
 
     def end(self, period: int) -> int:
         """The end of what a window settles. It knows only the orders released before this."""
-        return self.start(period) + min(self.length, self.every)
+        following = self._begin(period + 1)
+        return min(self._begin(period) + self.length, following) if self.has_gaps else following
+
+    def reach(self, start: int) -> int:
+        """The last time at which a run may start in the window that begins then."""
+        if self.start(period := self.at(start)) != start:
+            return start + self.length
+        if self.looks_ahead:
+            return max(self._begin(period) + self.length, self.end(period) + 1)
+        return self.end(period)
+
+    def at(self, tick: int) -> int:
+        """The last period to begin by then, or else the first."""
+        period = max(0, tick - self.first) // self.every
+        if self.clock:
+            period += self._begin(period + 1) <= tick
+            period -= period > 0 and self._begin(period) > tick
+        return period
+
+    def open_at(self, tick: int) -> int:
+        """When the first period begins, or began, that is not over by then."""
+        period = self.at(tick)
+        return self._begin(period + (self.end(period) <= tick))
+
+    def next_open(self, tick: int) -> int:
+        """The first time from `tick` on that is in a period."""
+        if not self.has_gaps:
+            return max(tick, self.first)
+        period = self.at(tick)
+        return max(tick, self._begin(period + (tick > self.end(period))))
+
+    @cached_property
+    def resets(self) -> list[int]:
+        """The beginnings from which periods are evenly spaced, until the clocks next change."""
+        found, stride = [self.first], max(1, 28 * _DAY // self.every)
+
+        def slip(period: int) -> int:
+            return self._begin(period) - period * self.every
+
+        last = self.at(LONGEST * TICKS_PER_MINUTE) - stride - 1 if self.clock else 0
+        for period in range(0, last, stride):
+            if (after := slip(period + stride)) != slip(period):
+                span = range(period, period + stride + 1)
+                changed = bisect_left(span, True, key=lambda p: slip(p) == after)
+                found.append(self._begin(span[changed]))
+        return found
 
     @property
     def last_tick(self) -> int:
@@ -176,5 +246,5 @@ class Periods:
 
     def holding(self, tick: int, release: int) -> int:
         """The first period that can have settled a run at `tick` of an order released then."""
-        period = max(0, tick - (not self.looks_ahead)) // self.every
+        period = self.at(tick - (not self.looks_ahead))
         return period + (tick > self.end(period) or release >= self.end(period))

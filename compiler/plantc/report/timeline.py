@@ -140,7 +140,7 @@ def _down_rows(
 
 
 def _between_windows(periods: Periods, last: int) -> list[Span]:
-    if periods.length >= periods.every:
+    if not periods.has_gaps:
         return []
     return [
         (periods.end(period) / TICKS_PER_MINUTE, periods.start(period + 1) / TICKS_PER_MINUTE)

@@ -86,10 +86,8 @@ def _units_out_of_shift(plant: Plant) -> Iterator[Finding]:
 
 
 def _next_point(periods: Periods, every: int, tick: int) -> int:
-    into = tick % periods.every
-    if into > periods.length:
-        return tick - into + periods.every
-    return tick - into + min(into + -into % every, periods.length, periods.every)
+    period = periods.at(tick := periods.next_open(tick))
+    return min(tick + (periods.start(period) - tick) % every, periods.end(period))
 
 
 @record

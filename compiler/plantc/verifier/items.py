@@ -121,7 +121,7 @@ def min_wait(replay: Replay) -> Iterator[str]:
 def max_wait(replay: Replay) -> Iterator[str]:
     """The nth item to end a limit's `since` step is matched with the nth to begin its own step.
 
-    A limit that the state at minute 0 has set going may be past saving, so it is no rule.
+    One that the state at minute 0 or a fixed run sets going may be past saving, so it is no rule.
     """
     return (message for message, is_inherited in overdue_waits(replay) if not is_inherited)
 
@@ -138,10 +138,18 @@ def overdue_waits(replay: Replay) -> Iterator[tuple[str, bool]]:
         for load in run.loads:
             stage = (progress.number[load.order], load.step)
             under_way.setdefault(stage, []).append((ticks(run.until), load.quantity))
+    fixed = {
+        (progress.number.get(load.order), load.step, ticks(run.start))
+        for run in plant.fixed
+        for load in run.loads
+    }
     for i, order in enumerate(plant.orders):
         for number, limit in limits[order.recipe]:
             time, since = ticks(limit.time), (i, limit.since)
-            clocks = [(s.end + time, False, s.quantity) for s in progress.begun.get(since, ())]
+            clocks = [
+                (s.end + time, (*since, s.start) in fixed, s.quantity)
+                for s in progress.begun.get(since, ())
+            ]
             clocks += [(end + time, True, amount) for end, amount in under_way.get(since, ())]
             stated = (clock for clock in order.start_by or () if clock.step == number)
             clocks += [(ticks(clock.by), True, clock.quantity) for clock in stated]

@@ -66,7 +66,7 @@ def horizon(replay: Replay) -> Iterator[str]:
     progress = replay.progress
     periods = progress.periods
     for run in replay.runs:
-        period = max(0, nearest_tick(run.start + MOMENT) // periods.every)
+        period = periods.at(nearest_tick(run.start + MOMENT))
         if not replay.endless:
             period = min(period, (periods.count or MOST_PERIODS) - 1)
         start, end = (t / TICKS_PER_MINUTE for t in (periods.start(period), periods.end(period)))

@@ -71,7 +71,7 @@ def _is_free_to_go(progress: Progress, stage: Stage, unit: str, mode: str) -> bo
     plant, periods = progress.plant, progress.periods
     order, (i, step) = plant.orders[stage[0]], stage
     to_come = plant.recipes[order.recipe][step - 1 :]
-    has_gaps = periods.length < periods.every
+    has_gaps = periods.has_gaps
     if any(later.max_wait and later.max_wait.since == step for later in to_come):
         # They may be held back for a limit that could not be kept.
         places = [place for later in to_come for place in later.places]

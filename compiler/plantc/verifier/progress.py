@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -65,7 +66,7 @@ class Progress:
     def __init__(self, plant: Plant, runs: Sequence[Run], endless: bool = False) -> None:
         self.plant, self.periods = plant, Periods.of(plant)
         if endless:
-            self.periods = Periods(self.periods.length, self.periods.every, None)
+            self.periods = replace(self.periods, count=None)
         self.number = {order.id: i for i, order in enumerate(plant.orders)}
         self.steps = [len(plant.recipes[order.recipe]) for order in plant.orders]
         self.releases = [ticks(order.release) for order in plant.orders]
@@ -182,7 +183,7 @@ class Progress:
         if order in self.finishes:
             return self.finishes[order]
         # Where a gap follows the window, a run at its very end would be in the schedule.
-        free = max([self.end + (self.periods.length < self.periods.every), *followed])
+        free = max([self.end + self.periods.has_gaps, *followed])
         recipe = self.plant.orders[order].recipe
         ends = [arrival.there for arrival in self.arrivals(order, self.steps[order] + 1)]
         for step, arrival in self.left.get(order, {}).items():
@@ -212,9 +213,9 @@ class Progress:
 
     def _put_off(self, name: str, start: int, end: int) -> int:
         """To when something puts such a run off, if anything does."""
-        unit, every = self.plant.units[name], self.periods.every
-        if start % every > self.periods.length:
-            return (start // every + 1) * every
+        unit = self.plant.units[name]
+        if (opens := self.periods.next_open(start)) > start:
+            return opens
         if (hours := self.calendar.units.get(name)) and not hours.size_at(start):
             return hours.next_open(start)
         hours = self.calendar.finishing.get(name)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from plantc.plant.schema import Plant
 from plantc.schedule.schema import Run
-from plantc.verifier import crews, items, machines, orders
+from plantc.verifier import crews, fixed, items, machines, orders
 from plantc.verifier.record import Replay
 
 
@@ -45,6 +45,7 @@ RULES: list[Callable[[Replay], Iterator[str]]] = [
     items.min_wait,
     items.max_wait,
     items.together,
+    fixed.fixed,
     orders.after,
     orders.deadline,
     orders.unfinished,
@@ -64,7 +65,7 @@ def violations(
 
 def inherited_waits_not_kept(plant: Plant, runs: Sequence[Run]) -> list[str]:
     """The waiting limits from the state at minute 0 that the runs miss. They break no rule."""
-    if not (plant.running or any(order.start_by for order in plant.orders)):
+    if not (plant.running or plant.fixed or any(order.start_by for order in plant.orders)):
         return []
     found = items.overdue_waits(Replay(plant, runs))
     return [message for message, is_inherited in found if is_inherited]
