@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 import yaml
+from hypothesis import given
+from hypothesis import strategies as st
+from random_plants import plants_with_all_rules
 from test_verify_rules import CASES, LISTED, RUNS, load, run, saved
 
 import plantc
@@ -96,3 +99,13 @@ def test_the_page_shows_an_order_without_a_finish():
     orders = [{"order": "b", "finish": None, "complete": False, "cause": "too few"}]
     page = plantc.make_report(plant, saved(RUNS[:-1], orders=orders), "out").read_text()
     assert json.dumps([None, 100.0, None, "too few"], separators=(",", ":"))[1:] in page
+
+
+@pytest.mark.filterwarnings("ignore::plantc.errors.PlantcWarning")  # some orders never finish
+@given(plants_with_all_rules(objectives=["count", "flow_time"]), st.sampled_from([10, 35, 55]))
+def test_the_rest_of_any_schedule_keeps_the_rules_of_the_advanced_plant(data, now):
+    schedule = plantc.solve(data, solver="dispatch")
+    tomorrow = plantc.advance(data, schedule, now, "next.yaml")
+    assert plantc.load("next.yaml") == tomorrow
+    assert violations(tomorrow, moved(schedule.runs, now), partial=True) == []
+    assert violations(tomorrow, plantc.solve(tomorrow, solver="dispatch").runs) == []
