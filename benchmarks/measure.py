@@ -1,24 +1,37 @@
-"""Timing whole processes, and telling whether two model files hold the same model."""
+"""What the benchmarks share: timing processes, verified solves, tables, and comparing models."""
 
 import compileall
 import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
+from typing import Any, TypeVar
 
 import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+import plantc
+
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests/cases"
 PLANTC = [sys.executable, "-m", "plantc"]
 
+COMPILE_KERNEL = """
+from plantc.engine import compiling
+with compiling.may_compile():
+    assert compiling.is_compiled(compiling.WORTH_COMPILING)
+"""
+
 Command = Sequence[str | Path]
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -40,10 +53,46 @@ def run(command: Command) -> Cost:
     return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
 
 
+def warm_up() -> None:
+    """Compile the kernel if its cache is cold, so that no timing pays for that."""
+    # Installed packages have their bytecode, which a checkout may lack.
+    compileall.compile_dir(Path(plantc.__file__).parent, quiet=1)
+    subprocess.run([sys.executable, "-c", COMPILE_KERNEL], check=True)
+
+
+def verify(plant: plantc.Plant, schedule: plantc.Schedule | Path) -> None:
+    if broken := plantc.verify(plant, schedule):
+        raise SystemExit(f"{plant.name}: the schedule is not valid: {broken[0]}")
+
+
+def solved(plant: plantc.Plant, **settings: Any) -> plantc.Schedule:
+    with tempfile.TemporaryDirectory() as folder:
+        schedule = plantc.solve(plant, folder, **settings)
+    verify(plant, schedule)
+    return schedule
+
+
+def two_at_a_time(
+    work: Callable[..., Result], cases: Sequence[Sequence[object]]
+) -> Iterator[Result]:
+    """The results in the order of the cases, each of which is the arguments of one call."""
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        yield from pool.map(work, *zip(*cases, strict=True))
+
+
+def print_row(*cells: object) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def print_header(*cells: object) -> None:
+    print()
+    print_row(*cells)
+    print(f"|{'---|' * len(cells)}", flush=True)
+
+
 def compare(commands: Mapping[str, Command], rounds: int) -> dict[str, Cost]:
     """Median time and highest memory. The commands take turns, so that drift hits all alike."""
-    # Installed packages have their bytecode, which a checkout may lack.
-    compileall.compile_dir(ROOT / "compiler", quiet=1)
+    warm_up()
     costs: dict[str, list[Cost]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
@@ -57,6 +106,7 @@ def compare(commands: Mapping[str, Command], rounds: int) -> dict[str, Cost]:
 def report(targets: Sequence[tuple[str, float, str, float]]) -> bool:
     """Print each figure beside its target, and say whether all were met."""
     met = []
+    print()
     for what, found, relation, wanted in targets:
         met.append(found >= wanted if relation == ">=" else found <= wanted)
         print(
