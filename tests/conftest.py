@@ -1,9 +1,12 @@
+import os
 from dataclasses import dataclass
+from math import inf
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from plantc.commands.main import make_app, run
+from plantc.engine import compiling
 
 settings.register_profile(
     "quick",
@@ -15,6 +18,36 @@ settings.register_profile(
 )
 settings.register_profile("deep", settings.get_profile("quick"), max_examples=400)
 settings.load_profile("quick")
+
+
+def _get_the_kernel():
+    with compiling.may_compile():
+        assert compiling.is_compiled(inf)
+
+
+def pytest_sessionstart(session):
+    """Workers and subprocesses find the kernel in the usual cache, whatever home they are given."""
+    os.environ["XDG_CACHE_HOME"] = str(compiling.cache_folder().parent.parent)
+    if session.config.getoption("numprocesses", None):
+        _get_the_kernel()  # before the workers start, or each would compile it
+
+
+@pytest.fixture(scope="session")
+def compiled_kernel():
+    _get_the_kernel()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_for_a_long_run(request):
+    if len(request.session.items) > 200:
+        request.getfixturevalue("compiled_kernel")
+
+
+@pytest.fixture
+def plain_kernel(monkeypatch):
+    """The kernel as plain Python, which also checks every index."""
+    monkeypatch.setattr(compiling._State, "entry", None)
+    monkeypatch.setattr(compiling, "WORTH_LOADING", inf)
 
 
 @pytest.fixture(autouse=True)

@@ -13,15 +13,26 @@ import scipy.sparse
 import yaml
 
 import plantc
+from plantc.api import solving
 from plantc.core.goal import best_in
 from plantc.core.window import make_window
 from plantc.model.build import build_model
+from plantc.schedule.assembly import make_runs
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests/cases"
 SAMPLES = ROOT / "tests/samples"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 PLANTC = [sys.executable, "-m", "plantc"]
+
+# For random plants, in which anything that is warned of may happen.
+ignoring_warnings = pytest.mark.filterwarnings("ignore::plantc.PlantcWarning")
+
+
+def seeds(count):
+    """For a deeper look, PLANTC_TESTS_SEEDS gives others, like `1000-1500`."""
+    first, beyond = map(int, os.environ.get("PLANTC_TESTS_SEEDS", f"0-{count}").split("-"))
+    return pytest.mark.parametrize("seed", range(first, beyond))
 
 
 def plant(units=None, recipes=None, orders=None, length=60, grid="UD30", **more):
@@ -117,6 +128,12 @@ def loads_of(schedule):
         for run in schedule.runs
         for load in run.loads
     ]
+
+
+def with_forecast(loaded, **settings):
+    """The schedule that `solve` gives, and the runs that its forecast has after it."""
+    finished = solving._run(loaded, None, None, settings | {"restart": True})
+    return finished.schedule, make_runs(loaded, finished.forecast)
 
 
 def matrix_of(data, literal=False, window=None):

@@ -77,7 +77,7 @@ def change_manifest(**changes):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda: change_manifest(format=3), "Upgrade plantc"),
+        (lambda: change_manifest(format=4), "Upgrade plantc"),
         (lambda: change_manifest(pools=[[7]]), "Compile the plant again"),
         (lambda: change_manifest(pools=[]), "Compile the plant again"),
         (lambda: change_manifest(sign="up"), "damaged"),

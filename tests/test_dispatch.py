@@ -98,7 +98,7 @@ def test_endless_tiny_runs_are_refused_but_do_not_hold_up_a_solve(monkeypatch):
     data = plant({"oven": {"capacity": 1, "time": "0.001s"}}, orders=[{"quantity": 10**9}])
     schedule = plantc.solve(data)
     assert (schedule.objective, schedule.best_rule) == (3, None)
-    monkeypatch.setattr("plantc.dispatch.baseline.MOST_STARTS", 1000)
+    monkeypatch.setattr("plantc.engine.shop.MOST_RUNS", 1000)
     with pytest.raises(plantc.InputError, match="more than 1,000 runs"):
         dispatched(data)
 
@@ -139,11 +139,11 @@ def test_tightening_takes_out_the_grids_waits(cli):
     assert (stored["status"], stored["model"]) == ("optimal", "grid UD30, before tightening")
 
 
-def test_a_tightened_schedule_may_pass_the_bound_of_its_grid():
+def test_a_tightened_schedule_that_passes_the_bound_of_its_grid_is_its_own_bound():
     data = TWO_STEPS | {"objective": {"makespan": "flow_time"}}
     data["horizon"] = data["horizon"] | {"tighten": True}
     schedule = plantc.solve(data)
-    assert (schedule.objective, schedule.bound, schedule.gap) == (29, 71, 0)
+    assert (schedule.objective, schedule.bound, schedule.gap) == (29, 29, 0)
 
 
 def test_tightening_keeps_to_shifts_and_downtime():

@@ -1,22 +1,18 @@
 """Objectives of finish times, adaptive grids and `balanced`."""
 
-from random import Random
-
 import pytest
 from helpers import by_hand, file_optimum, highs_solution, loads_of, plant
 from hypothesis import given
-from random_plants import plants_with_rules
+from random_plants import BY_FINISH, MAKESPANS, THROUGHPUTS, plants_with_all_rules
 
 import plantc
+from plantc.core.score import in_turn
 from plantc.core.window import make_window
-from plantc.dispatch.floor import Floor
-from plantc.dispatch.judge import Judge
-from plantc.dispatch.moves import Moves
-from plantc.dispatch.rules import policy_of
-from plantc.dispatch.simulation import simulate
-from plantc.jobs.balanced import balance
-from plantc.jobs.task import point_of
-from plantc.model.openings import Openings
+from plantc.engine.search import Budget, Search
+from plantc.engine.shop import Shop
+from plantc.schedule.assembly import make_runs
+from plantc.verifier import figures
+from plantc.verifier.progress import Progress
 
 SINGLE = {"oven": {"capacity": 1, "time": 30}}
 
@@ -40,9 +36,12 @@ def test_flow_time_puts_the_short_order_first(optimum):
     assert optimum(data) == 3 * (60 + 10) + 90
 
 
-def test_flow_time_counts_an_open_order_as_if_it_never_waited_again(optimum):
-    # Four items and three runs: the last item could start at 60, and end at 90.
-    assert optimum(plant(SINGLE, orders=[{"quantity": 4}], objective="flow_time")) == 90
+def test_flow_time_counts_an_open_order_by_its_forecast():
+    # Four items and three runs. The last starts at 90, though the model takes it to start at 60.
+    data = plant(SINGLE, orders=[{"quantity": 4}], objective="flow_time")
+    schedule = plantc.solve(data)
+    assert (schedule.objective, schedule.bound, schedule.status) == (120, 120, "optimal")
+    assert file_optimum(plantc.compile(data).model_file) == 90
 
 
 def test_flow_time_counts_items_that_are_in_a_run_at_the_outset(optimum):
@@ -101,12 +100,12 @@ def test_early_throughput_fades_to_half(optimum):
 
 
 def test_throughput_against_flow_time():
-    # One run. The lone item finishes its order at 30 (flow 30 + 40); five of ten do not (40 + 40).
+    # One run starts in time. With the lone item first, the orders end at 30 and 90, else 60 and 90.
     units = {"oven": {"capacity": 5, "modes": {"a": 30, "b": 30}}}
     orders = [{"quantity": 1}, {"recipe": "b", "quantity": 10}]
     objective = {"throughput": "count", "makespan": "flow_time"}
     data = plant(units, {"a": ["oven:a"], "b": ["oven:b"]}, orders, 10, objective=objective)
-    assert [tuple(s.objectives.values()) for s in plantc.pareto(data)] == [(1, 70), (5, 80)]
+    assert [tuple(s.objectives.values()) for s in plantc.pareto(data)] == [(1, 120), (5, 150)]
 
 
 @pytest.mark.parametrize(
@@ -152,11 +151,15 @@ def test_an_adaptive_grid_has_a_point_where_material_arrives(monkeypatch):
     data = waiting_pays(objective="flow_time", grid="adaptive")
     schedule = plantc.solve(data)
     assert (schedule.objective, schedule.status) == (107 + 100, "optimal")
-    assert schedule.model == "the last adaptive grid"
+    assert schedule.model == "any start times"
     assert schedule.best_rule.objectives == {"makespan": 100 + 193}
-    # The first grid gains, so a second is made around its plan. That gains nothing.
     by_file, solves = by_hand(plantc.compile(data), highs_solution)
-    assert (by_file.objective, solves) == (207, 2)
+    assert (by_file.objective, by_file.status, solves) == (207, "optimal", 1)
+    # Without every point that could matter, the first grid gains, so a second is made around its
+    # plan. That gains nothing, which proves nothing.
+    monkeypatch.setattr("plantc.jobs.methods.EXACT_COLUMNS", 0)
+    by_file, solves = by_hand(plantc.compile(data), highs_solution)
+    assert (by_file.objective, by_file.status, solves) == (207, "feasible", 2)
 
 
 def test_one_unit_may_have_an_adaptive_grid():
@@ -178,17 +181,16 @@ def test_balanced_beats_every_rule_by_solve_and_by_file():
 
 
 def test_the_milp_alone_finds_it_too(monkeypatch):
-    monkeypatch.setattr("plantc.jobs.improving.SEARCH_SHARE", 0)
+    monkeypatch.setattr(Search, "run", lambda search, *_: search.best)  # the best rule's
     assert plantc.solve(waiting_pays(objective="balanced")).kpis.average_makespan == 103.5
 
 
-def test_a_balanced_model_that_would_be_too_large_pools_its_orders(monkeypatch):
-    monkeypatch.setattr("plantc.jobs.balanced.MOST_COLUMNS", 10)
+def test_a_balanced_model_that_lacks_some_points_proves_nothing(monkeypatch):
+    monkeypatch.setattr("plantc.jobs.methods.EXACT_COLUMNS", 10)
     data = waiting_pays(objective="balanced")
     bundle = plantc.compile(data)
-    assert "start(bake,1,0)" in bundle.model_file.read_text()
     for schedule in [plantc.read(bundle, highs_solution(bundle)), plantc.solve(data)]:
-        assert (schedule.status, schedule.bound) == ("feasible", None)
+        assert (schedule.status, schedule.bound) == ("feasible", 200)  # each order's own run
         assert schedule.kpis.average_makespan == 103.5
 
 
@@ -219,28 +221,33 @@ def test_a_set_objective_takes_the_presets_place():
     assert (changed.objective.preset, changed.objective.sides) == (None, ["throughput"])
 
 
-@given(plants_with_rules())
+@given(plants_with_all_rules(objectives=["count"]))
 def test_the_search_scores_a_plan_as_the_figures_do(data):
-    plant = plantc.load(data | {"objective": "balanced"})
-    if not (window := make_window(plant)).arrivals:
-        return
-    floor, goal = Floor(plant, window, Openings.of(plant, window)), balance(plant, window)
-    policy, random = policy_of(floor, "fill"), Random(1)
-    for _ in range(20):
-        starts = simulate(floor, policy)
-        score, scores = (
-            Judge(floor, goal).score(starts),
-            point_of(plant, window, floor.plan(starts)).scores,
-        )
-        assert score.overdue == scores.get("overdue", 0)
-        assert score.overdue or score.cost == pytest.approx(goal.cost(scores))
-        policy = Moves(floor, policy, starts, random).any() or policy
+    plant = plantc.load(data)
+    window = make_window(plant)
+    names = [*BY_FINISH, "late_orders", "early", *THROUGHPUTS, *MAKESPANS]
+    shop = Shop(plant, window, in_turn(*names))
+    found = Search(shop, Budget(effort=1000)).run(lambda _: False)
+    runs = make_runs(plant, found.plan.until(window.end))
+    if found.unfinished or len(found.finishes) < len(plant.orders):
+        names = names[4:]
+        orders = ()
+    else:
+        orders = figures.order_finishes(plant, runs, found.finishes, {})
+    scores = dict(zip(shop.values(), map(abs, found.score.objectives), strict=True))
+    stated = {n: figures.value_of(n, Progress(plant, runs), runs, orders) for n in names}
+    assert {name: scores[name] for name in names} == pytest.approx(stated, abs=1e-4)
 
 
-def test_balanced_does_not_put_work_off_beyond_the_last_period():
-    # Waiting for 70 would share a run, and end both orders sooner. But no run may start by then.
+def test_no_window_acts_differently_for_being_the_last():
+    # Waiting for 70 shares a run, and ends both orders at 570 instead of 500 and 1,000.
     units = {"mill": {"capacity": 1, "time": 70}, "oven": {"capacity": 2, "time": 500}}
     orders = [{"quantity": 1, "step": 2}, {"quantity": 1}]
-    rolling = {"periods": 2, "every": 30}
-    data = plant(units, {"r": ["mill", "oven"]}, orders, 100, objective="balanced", rolling=rolling)
-    assert plantc.solve(data).kpis.throughput == 1
+    for periods, throughput in [(2, 0), (3, 2)]:
+        rolling = {"periods": periods, "every": 30}
+        recipes = {"r": ["mill", "oven"]}
+        schedule = plantc.solve(
+            plant(units, recipes, orders, 100, objective="balanced", rolling=rolling)
+        )
+        assert [order.finish for order in schedule.orders] == [570, 570]
+        assert schedule.kpis.throughput == throughput

@@ -46,7 +46,7 @@ def test_files_read_back_equal_the_matrix(data, literal, later):
     plant = plantc.load(data)
     window = make_window(plant)
     if shift := later * TICKS_PER_MINUTE:
-        busy = (Busy("mill", 1, 2 * shift),)
+        busy = (Busy(unit=0, machine=1, mode=-1, since=0, until=2 * shift),)
         window = Window(shift, window.end + shift, window.arrivals, busy)
     matrix = matrix_of(data, literal, window)
     for name in ["model.mps", "model.lp", "model.mps.gz", "model.lp.gz"]:

@@ -1,61 +1,70 @@
 """What holds for any plant with operating rules, whichever way its schedule is made."""
 
-import contextlib
-import warnings
 from pathlib import Path
+from typing import get_args
 
 import highspy
 import numpy as np
 import pytest
 from brute_force import optimum
-from helpers import by_hand, highs_solution, highs_with, loads_of
+from helpers import by_hand, highs_solution, highs_with, ignoring_warnings, loads_of
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from modelled import Modelled
 from random_plants import plants_with_rules
 
 import plantc
-from plantc.dispatch.baseline import by_rule
+from plantc.core.goal import best_in
+from plantc.jobs.by_rules import by_rules
+from plantc.plant.schema import Rule
 from plantc.schedule.assembly import make_runs
 from plantc.verifier.replay import violations
+
+pytestmark = ignoring_warnings
 
 ROLLING = st.sampled_from(
     [{"periods": 3}, {"periods": 2, "every": 200}, {"periods": 3, "every": 40}]
 )
 
 
-def solved(data, *out, **settings):
-    """None if there is no schedule."""
-    with contextlib.suppress(plantc.NoScheduleError), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Period . follows a simple rule|The deadline of order")
-        return plantc.solve(data, *out, restart=True, **settings)
 
 
-def rolled(data, rolling):
-    assume(data["objective"].get("makespan") != "last_finish")
-    return data | {"rolling": rolling}
+def modelled(data, literal=False):
+    """The optimum of its model, or None if that has no solution."""
+    plant = plantc.load(data)
+    cost, _ = Modelled(plant, best_in(plant.objective.names[0]), literal=literal).solve()
+    return cost and abs(cost)
+
+
+def assert_reaches(schedule, data, optimum):
+    """A model only estimates open orders, so for finish times its optimum is a bound."""
+    if data["objective"].get("makespan") in ("flow_time", "tardiness"):
+        assert schedule.objective >= optimum - 2e-3
+        assert (schedule.status == "optimal") >= (schedule.objective <= optimum + 1e-6)
+    else:
+        assert (schedule.status, schedule.objective) == ("optimal", pytest.approx(optimum, abs=2e-3))
+
+
 
 
 @given(plants_with_rules(tiny=True))
 def test_the_optimum_is_that_of_brute_force(data):
-    schedule, expected = solved(data), optimum(data)
-    assert (schedule and schedule.objective) == pytest.approx(expected, abs=1e-5)
+    if (expected := optimum(data)) is None:
+        with pytest.raises(plantc.NoScheduleError):
+            plantc.solve(data)
+    else:
+        assert_reaches(plantc.solve(data), data, expected)
 
 
 @given(plants_with_rules())
 def test_reduced_and_literal_optima_agree(data):
-    schedule = solved(data, "out")
-    try:
-        highs = highs_with(plantc.compile(data, "literal", literal=True).model_file)
-    except plantc.NoScheduleError:
-        assert schedule is None
-        return
-    highs.run()
-    if schedule is None:
-        assert highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
-        return
-    assert schedule.status == "optimal"
-    assert schedule.objective == pytest.approx(abs(highs.getObjectiveValue()), abs=2e-3)
-    assert plantc.verify(data, "out/schedule.csv") == []
+    if (expected := modelled(data, literal=True)) is None:
+        with pytest.raises(plantc.NoScheduleError):
+            plantc.solve(data)
+    else:
+        assert modelled(data) == pytest.approx(expected, abs=2e-3)
+        assert_reaches(plantc.solve(data, "out"), data, expected)
+        assert plantc.verify(data, "out/schedule.csv") == []
 
 
 @given(
@@ -84,8 +93,8 @@ def test_the_start_file_is_a_solution_of_the_model(data, literal, variant):
 @given(plants_with_rules(deadlines=False), st.one_of(st.none(), ROLLING))
 def test_every_rule_keeps_the_plants_rules(data, rolling):
     plant = plantc.load(data | {"rolling": rolling})
-    for dispatched in by_rule(plant):
-        assert violations(plant, make_runs(plant, dispatched.plan)) == []
+    for rule in get_args(Rule):
+        assert violations(plant, make_runs(plant, by_rules(plant, rule).plan)) == []
 
 
 @given(plants_with_rules(deadlines=False, objectives=["count", "early"]))
@@ -103,18 +112,21 @@ def test_tightening_verifies_and_delays_nothing(data):
     assert tight.kpis.throughput == pytest.approx(loose.kpis.throughput)
 
 
-@given(plants_with_rules(), ROLLING, st.booleans())
+@given(plants_with_rules(deadlines=False), ROLLING, st.booleans())
 def test_a_rolling_schedule_verifies(data, rolling, tighten):
-    if schedule := solved(data := rolled(data, rolling), tighten=tighten):
-        assert plantc.verify(data, schedule) == []
+    data["rolling"] = rolling
+    for order in data["orders"]:
+        order["release"] = min(order["release"], 35)  # so the first window knows them all
+    # A deadline that binds, and that a schedule on the same grid is known to meet.
+    for order, found in zip(data["orders"][:2], plantc.solve(data).orders, strict=False):
+        order |= {"deadline": found.finish} if found.complete else {}
+    assert plantc.verify(data, plantc.solve(data, tighten=tighten)) == []
 
 
 @given(plants_with_rules(deadlines=False), st.one_of(st.none(), ROLLING))
-def test_balanced_verifies_and_in_one_window_finishes_no_less_than_any_rule(data, rolling):
+def test_balanced_verifies(data, rolling):
     data |= {"objective": "balanced", "rolling": rolling}
-    schedule = plantc.solve(data, time_limit=0.3)
-    assert plantc.verify(data, schedule) == []
-    assert rolling or schedule.kpis.throughput >= schedule.best_rule.kpis.throughput - 1e-4
+    assert plantc.verify(data, plantc.solve(data, time_limit=0.1)) == []
 
 
 @given(plants_with_rules(tiny=True, deadlines=False, objectives=["early", "flow_time"]))

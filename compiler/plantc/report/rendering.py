@@ -1,6 +1,7 @@
 """Filling Jinja2 templates: plantc's own by name, or a user's by path."""
 
 import shlex
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,9 @@ from plantc.disk import read_text
 from plantc.errors import InputError
 
 
-def render(template: str | Path, **values: Any) -> str:
+@cache
+def _environment() -> jinja2.Environment:
+    """It keeps the templates that it has compiled."""
     loader = jinja2.PackageLoader("plantc.report")
     environment = jinja2.Environment(
         loader=loader,
@@ -23,6 +26,11 @@ def render(template: str | Path, **values: Any) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     # Scripts and styles go into a page as they are: their braces are not Jinja's.
     environment.globals["verbatim"] = lambda name: loader.get_source(environment, name)[0]
+    return environment
+
+
+def render(template: str | Path, **values: Any) -> str:
+    environment = _environment()
     if isinstance(template, str):
         return environment.get_template(template).render(values)
     try:
