@@ -96,7 +96,9 @@ def test_the_command(cli):
 
 def test_endless_tiny_runs_are_refused_but_do_not_hold_up_a_solve(monkeypatch):
     data = plant({"oven": {"capacity": 1, "time": "0.001s"}}, orders=[{"quantity": 10**9}])
-    schedule = plantc.solve(data)
+    monkeypatch.setattr("plantc.engine.shop.FORECAST_RUNS", 1000)
+    with pytest.warns(plantc.PlantcWarning, match="the forecast stops at its limit"):
+        schedule = plantc.solve(data)
     assert (schedule.objective, schedule.best_rule) == (3, None)
     monkeypatch.setattr("plantc.engine.shop.MOST_RUNS", 1000)
     with pytest.raises(plantc.InputError, match="more than 1,000 runs"):

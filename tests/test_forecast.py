@@ -198,7 +198,9 @@ def with_tight_deadlines(seed):
         first = min(left, key=lambda item: item["ready"] + draw.uniform(0, 60))
         name = first["steps"][0]
         start = max(first["ready"], min(free[name]))
-        mates = [i for i in left if i is not first and i["steps"][0] == name and i["ready"] <= start]
+        mates = [
+            i for i in left if i is not first and i["steps"][0] == name and i["ready"] <= start
+        ]
         end = free[name][free[name].index(min(free[name]))] = start + units[name]["time"]
         for item in [first, *draw.sample(mates, len(mates))][: units[name]["capacity"]]:
             item["steps"].pop(0)

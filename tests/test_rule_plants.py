@@ -121,9 +121,16 @@ HINDRANCES = {
     "after": (hindered(order={"after": ["o1"]}), "follows order 'o1'"),
     "crew": (hindered({"mill": {"needs": {"hands": 1}}}, crews={"hands": {"size": 1}}), "'hands'"),
     "changeover": (
-        hindered({"mill": {"machines": 1, "capacity": 2, "changeovers": [
-            {"from": "default", "to": "default", "time": 40}
-        ]}}, order={"deadline": 100}),
+        hindered(
+            {
+                "mill": {
+                    "machines": 1,
+                    "capacity": 2,
+                    "changeovers": [{"from": "default", "to": "default", "time": 40}],
+                }
+            },
+            order={"deadline": 100},
+        ),
         "changeover",
     ),
 }

@@ -27,8 +27,6 @@ ROLLING = st.sampled_from(
 )
 
 
-
-
 def modelled(data, literal=False):
     """The optimum of its model, or None if that has no solution."""
     plant = plantc.load(data)
@@ -42,9 +40,10 @@ def assert_reaches(schedule, data, optimum):
         assert schedule.objective >= optimum - 2e-3
         assert (schedule.status == "optimal") >= (schedule.objective <= optimum + 1e-6)
     else:
-        assert (schedule.status, schedule.objective) == ("optimal", pytest.approx(optimum, abs=2e-3))
-
-
+        assert (schedule.status, schedule.objective) == (
+            "optimal",
+            pytest.approx(optimum, abs=2e-3),
+        )
 
 
 @given(plants_with_rules(tiny=True))

@@ -6,16 +6,18 @@ from functools import cached_property
 from plantc.core.goal import Scores, margin, sense
 from plantc.core.instance import Instance
 from plantc.core.plan import Plan
-from plantc.core.score import OVERDUE, goes_by_forecast
+from plantc.core.score import OVERDUE, goes_by_forecast, in_turn
 from plantc.core.spacing import spacings
 from plantc.core.window import window_from
 from plantc.engine.forecast import Forecast, going_on
 from plantc.engine.priorities import policies
+from plantc.engine.search import Budget, Search
 from plantc.engine.shop import Shop
 from plantc.engine.tightening import tightened, topped_up
 from plantc.errors import warn
 from plantc.files.job_state import Point
-from plantc.jobs.first_plan import first_events, shop_for
+from plantc.jobs.first_plan import QUICK_EFFORT, first_events, shop_for
+from plantc.jobs.goals import both
 from plantc.jobs.task import Scorer
 from plantc.jobs.windows import last_final_start
 from plantc.plant.objective import BY_FINISH
@@ -53,6 +55,12 @@ class FinalRuns:
         if not (is_read and all(spacings(shop.plant))):
             found.insert(len(found) if is_read else 0, going_on(shop, self.first))
         return min(found, key=lambda forecast: forecast.score).plan
+
+    def least_by_forecast(self, known: list[Plan]) -> Plan:
+        """The low end of a front. Models miss it where they take an open order to cost too little."""
+        plant, window = self.scorer.plant, self.scorer.window
+        shop = shop_for(plant, window, self.spacing, in_turn(*both(plant.objective)[::-1]))
+        return Search(shop, Budget(effort=QUICK_EFFORT), known).run(lambda _: False).plan
 
     def completed(self, point: Point) -> Plan:
         """Objectives of finish times do not care about work that sets none, but a planner does."""

@@ -163,7 +163,7 @@ class Job:
     def leaving(self, plan: Plan, choice: Choice | Chosen | None) -> "Job | Finished":
         plant, runs, period = self.plant, self._final_runs, self.state.period
         if self.periods.count == 1 and not self.periods.looks_ahead:
-            return of_one_window(runs, plan, choice)
+            return of_one_window(runs, plan, choice, self.options.pareto)
         final, ahead = runs.split(plan)
         past = self.state.past + final
         is_over = not final and is_at_a_standstill(plant, past, period, runs.spacing)

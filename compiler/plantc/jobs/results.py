@@ -34,7 +34,10 @@ class Finished:
     front: tuple[Schedule, ...] = ()
 
 
-def of_one_window(runs: FinalRuns, plan: Plan, choice: Choice | Chosen | None) -> Finished:
+def of_one_window(
+    runs: FinalRuns, plan: Plan, choice: Choice | Chosen | None, wanted: int | str | None
+) -> Finished:
+    """`wanted` is the number of points of a front."""
     plant, end = runs.scorer.plant, runs.scorer.window.end
     rule = _rule_to_beat(plant, plan.until(end))
 
@@ -45,7 +48,12 @@ def of_one_window(runs: FinalRuns, plan: Plan, choice: Choice | Chosen | None) -
         return Finished(with_claims(made.schedule, values, runs, choice, is_chosen), made.forecast)
 
     points = choice.chosen.front if isinstance(choice, Choice) else ()
-    front = _unbeaten([finished(runs.completed(point), False).schedule for point in points])
+    plans = [runs.completed(point) for point in points]
+    if points and goes_by_forecast(plant):
+        plans.append(runs.least_by_forecast(plans))
+    front = _unbeaten([finished(plan, False).schedule for plan in plans])
+    if isinstance(wanted, int) and len(front) > wanted:
+        front = front[:1] + front[2:]
     chosen = finished(plan, True)
     return Finished(chosen.schedule, chosen.forecast, front)
 
@@ -161,7 +169,7 @@ def _warn(plant: Plant, forecast: Forecast, is_held_up: bool) -> None:
     left, deadline = list(forecast.unfinished.items()), Instance.of(plant).orders.deadline
     if forecast.is_stopped and left:
         warn(
-            f"{len(left):,} open orders have no finish, as {left[0][1].cause}. "
+            f"{len(left):,} of the orders got no finish, as {left[0][1].cause}. "
             "Those with a due time count as late."
         )
     for i, (number, (_, cause)) in enumerate([] if forecast.is_stopped else left[:_MOST_NAMED], 1):

@@ -83,13 +83,13 @@ def is_late(order: Order, found: OrderFinish) -> bool:
 
 
 def _by_finish(name: str, progress: Progress, orders: Sequence[OrderFinish]) -> float:
-    """Only the orders that are released before the schedule's end count."""
+    """Only the orders that are known before the schedule's end count."""
     counted = [
         (order, found)
-        for order, found, release in zip(
-            progress.plant.orders, orders, progress.releases, strict=True
+        for order, found, known in zip(
+            progress.plant.orders, orders, progress.known_from, strict=True
         )
-        if release < progress.end
+        if known < progress.end
     ]
     if name == "late_orders":
         return fsum(order.priority for order, found in counted if is_late(order, found))
@@ -113,7 +113,7 @@ def _left_over(name: str, progress: Progress) -> float:
     penalties = []
     for i, step in {*progress.supplied, *((i, step + 1) for i, step in progress.begun)}:
         order = plant.orders[i]
-        if step > progress.steps[i] or progress.releases[i] >= end:
+        if step > progress.steps[i] or progress.known_from[i] >= end:
             continue
         waits = progress.min_waits[order.recipe]
         left = sum(come.quantity for come in progress.arrivals(i, step) if come.ready <= end)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from plantc.plant.amounts import LEAST, overfill, shortfall
@@ -118,6 +119,15 @@ class Progress:
     @cached_property
     def calendar(self) -> Calendar:
         return Calendar(self.plant)
+
+    @cached_property
+    def known_from(self) -> list[int]:
+        """Each order's release, or the later one of an order that it follows."""
+        known, orders = list(self.releases), enumerate(self.plant.orders)
+        after = {i: [self.number[id_] for id_ in order.after] for i, order in orders if order.after}
+        for i in TopologicalSorter(after).static_order():
+            known[i] = max(known[other] for other in [i, *after.get(i, ())])
+        return known
 
     @cached_property
     def period_count(self) -> int:
