@@ -3,10 +3,12 @@
 import os
 import random
 
+import highspy
 import numpy as np
 import pytest
 from brute_force import front
 from crowded_plants import crowded_plant
+from helpers import highs_with
 from modelled import Modelled, runs_of, seated
 
 import plantc
@@ -94,6 +96,25 @@ def test_a_later_window_goes_on_from_the_earlier_runs(seed):
     cost, plan = model.solve()
     assert cost <= start + 1e-6
     assert broken(plantc.load(data), past + plan) == []
+
+
+@seeds(12)
+@pytest.mark.filterwarnings("ignore::plantc.errors.PlantcWarning")
+def test_the_start_file_is_a_solution(seed):
+    data = crowded_plant(seed, items=8, length=80)
+    for order in data["orders"]:
+        order.pop("deadline", None)
+    data["objective"] = ["early", "flow_time", "open_steps", "balanced"][seed % 4]
+    bundle = plantc.compile(data)
+    highs = highs_with(bundle.model_file)
+    highs.readSolution(str(bundle.folder / "start.mst"), 0)
+    values = np.array(highs.getSolution().col_value)
+    model = highs.getLp()
+    assert (values >= np.array(model.col_lower_) - 1e-6).all()
+    assert (values <= np.array(model.col_upper_) + 1e-6).all()
+    highs.changeColsBounds(len(values), np.arange(len(values)), values, values)
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
 
 @seeds(5)

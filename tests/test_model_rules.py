@@ -87,6 +87,17 @@ def test_a_changeover_counts_from_a_run_that_ended_before_minute_0():
     assert "set_up(oven,b,_15)" in Modelled(plantc.load(data)).names("set_up")
 
 
+def test_a_light_run_frees_its_machine_with_the_rest_of_its_band():
+    # From 0, loads of 1 and 2 end at 35 and 60, and share a band. From 10, one item ends at 45.
+    units = oven(capacity=2, time=10, time_per_item=25)
+    units["oven"]["changeovers"] = [{"from": "default", "to": "default", "time": 60}]
+    loaded = plantc.load(plant(units, length=60, grid="adaptive"))
+    light = [Run(0, 1, 0, t * MINUTE, (t + 35) * MINUTE, [(0, 1, 1)]) for t in (0, 10)]
+    model = Modelled(loaded, around=Plan.of(light), exact=60 * MINUTE)
+    assert {"set_up(oven,default,60)"} <= {*model.names("set_up")}
+    assert [model.cost_of(Plan.of([run])) for run in light] == [-1, -1]
+
+
 def test_the_same_machine_is_down_throughout():
     # Each of two machines is set up for one order. Only one may work, and it must change over.
     down = [{"from": 0, "to": 100, "machines": 1}]
@@ -194,6 +205,17 @@ def test_rounds_at_a_later_step_count_from_when_items_can_get_there():
     data = plant(units, {"r": ["oven", "press"]}, objective="flow_time")
     loaded = plantc.load(data)
     assert by_finish(loaded, make_window(loaded), Plan.of(), ["flow_time"]) == {"flow_time": 150}
+
+
+def test_with_very_many_loads_a_finish_counts_a_little_early():
+    # 2,000 loads make 1,000 notches of two. So a run of 2,000 counts as one of 1,999.
+    units = oven(capacity=2000, time=1, time_per_item=1)
+    data = plant(units, orders=[{"quantity": 2000}], length=1, grid="UD1", objective="flow_time")
+    loaded = plantc.load(data)
+    plan = packed(loaded, [Portion(0, 0, 1, 2000)])
+    assert plan.runs["end"].tolist() == [2001 * MINUTE]
+    assert by_finish(loaded, make_window(loaded), plan, ["flow_time"]) == {"flow_time": 2000}
+    assert Modelled(loaded).cost_of(plan) == pytest.approx(2000)
 
 
 def test_a_deadline_keeps_the_no_queue_rule():

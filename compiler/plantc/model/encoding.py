@@ -8,6 +8,7 @@ from plantc.core.plan import Plan
 from plantc.core.window import machines_for
 from plantc.model.estimates import Estimates
 from plantc.model.index import Index, Values
+from plantc.model.loads import LoadRanges
 from plantc.model.objectives import last_family, open_family
 from plantc.model.seating import changes_of
 from plantc.model.stages import Work
@@ -148,11 +149,11 @@ class _Encoder:
         self._put("surplus", lanes.with_columns(surplus), "lane", *_RUN_SLOT)
 
     def changes(self) -> None:
-        work, made = self._work, []
+        work, made, plan = self._work, [], self._with_the_ends_of_bands()
         nodes = self._index.of("set_up", "unit", "lane", "before", "tick")
         for (unit, fleet), own in nodes.group_by("unit", "lane"):
             flows = changeovers.fleets(work.plant, work.window, unit)[fleet]
-            for before, after, start, end, gap in changes_of(work, self._plan, unit, fleet):
+            for before, after, start, end, gap in changes_of(work, plan, unit, fleet):
                 made.append((unit, fleet, before, after, start, 1.0))
                 flows += [(before, start - gap, -1), (after, end, 1)]
             family, tick, column = own.select(pl.col("before") + 1, "tick", "column").to_numpy().T
@@ -164,6 +165,15 @@ class _Encoder:
         schema = dict.fromkeys(["unit", "lane", "before", "after", "tick"], pl.Int64)
         table = pl.DataFrame(made, pl.Schema({**schema, "value": pl.Float64}), orient="row")
         self._put("change", table, *schema)
+
+    def _with_the_ends_of_bands(self) -> Plan:
+        """In the model, a machine comes free as the fullest run of its band would end."""
+        runs, ranges = self._plan.runs.copy(), LoadRanges(self._work)
+        most = self._runs["most"].to_numpy()
+        for mode in np.flatnonzero(self._work.modes.time_per_item).tolist():
+            own = runs["mode"] == mode
+            runs["end"][own] = ranges.end(mode, runs["start"][own], most[own])
+        return Plan(runs, self._plan.loads)
 
     def machines(self) -> None:
         work, runs = self._work, self._plan.runs
@@ -183,19 +193,23 @@ class _Encoder:
             least = np.maximum(work.modes.min_load, changeovers.least_loads(work.plant))[mode]
             band = pl.lit(0, pl.Int64)
             return runs.with_columns(band=band, least=least, most=work.modes.capacity[mode])
+        ranges, bands = LoadRanges(work), self._index.of("runs", *_RUN_SLOT, "least", "most")
+        longest = ranges.ticks(bands["mode"].to_numpy(), bands["most"].to_numpy())
         return (
-            runs.with_columns(light=pl.col("load") - 10 * DUST)
+            runs.with_columns(length=ranges.ticks(mode, runs["load"].to_numpy()))
             .with_row_index()
-            .sort("light")
+            .sort("length")
             .join_asof(
-                self._index.of("runs", *_RUN_SLOT, "least", "most").drop("column"),
-                left_on="light",
-                right_on="most",
+                bands.with_columns(length=longest).unique(
+                    ["mode", "tick", "length"], keep="first", maintain_order=True
+                ),
+                on="length",
                 by=["mode", "tick"],
                 strategy="forward",
                 check_sortedness=False,
             )
             .sort("index")
+            .drop("column")
             .with_columns(pl.col("most").fill_null(pl.col("load")))
         )
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from plantc.core.arrays import Floats, Ints
 from plantc.model.stages import Work
-from plantc.plant.amounts import DUST
 
 # To give each finish exactly, a model needs a column for each order, point and load. So a mode's
 # loads are cut into at most this many notches, shared among the orders that use it.
@@ -37,13 +36,18 @@ class LoadRanges:
         """The greatest load of each notch."""
         least, most, count = self.least[mode], self.most[mode], self._notches[mode]
         if not self._work.whole:
-            return np.linspace(least, most, count + 1)[1:]
+            inner = self.ticks(mode, np.linspace(least, most, count + 1)[1:-1])
+            return np.append(inner / self._work.modes.time_per_item[mode], most)
         width = np.ceil((most - least + 1) / count)
         return np.append(np.arange(least + width - 1, most, width), most)
 
+    def ticks(self, mode: int | Ints, load: Floats) -> Ints:
+        """What a load adds to its run. Bands and notches go by this, as it has no float dust."""
+        return np.rint(self._work.modes.time_per_item[mode] * load).astype(np.int64)
+
     def end(self, mode: int, start: Ints, load: Floats) -> Ints:
         modes = self._work.modes
-        length = modes.time[mode] + np.rint(modes.time_per_item[mode] * load).astype(np.int64)
+        length = modes.time[mode] + self.ticks(mode, load)
         return self._work.hours.end_of(int(modes.unit[mode]), start, length)
 
     def counted_end(self, mode: Ints, start: Ints, load: Floats, end: Ints) -> Ints:
@@ -52,6 +56,6 @@ class LoadRanges:
         for each in np.flatnonzero(self._work.modes.time_per_item).tolist():
             own, tops = mode == each, self.notch_tops(each)[:-1]
             bottoms = np.append(self.least[each], tops + self._work.whole)
-            notch = np.searchsorted(tops, load[own] - 10 * DUST)
+            notch = np.searchsorted(self.ticks(each, tops), self.ticks(each, load[own]))
             counted[own] = self.end(each, start[own], bottoms[notch])
         return counted

@@ -38,7 +38,9 @@ def make_run_slots(layout: Layout) -> tuple[RunSlots, Ints]:
         end[mode == each] = ranges.end(each, tick[mode == each], most[mode == each])
     below = previous(slot)
     least = np.maximum(modes.min_load, changeovers.least_loads(work.plant))[mode]
-    least = np.where(below < 0, least, np.maximum(least, most[below] + work.whole))
+    # A band begins with one more item, or else with the load that takes one more tick.
+    more = 1 if work.whole else 1 / modes.time_per_item[mode].clip(1)
+    least = np.where(below < 0, least, np.maximum(least, most[below] + more))
     band = (np.arange(len(slot)) - np.searchsorted(slot, slot) + 1) * np.isin(mode, banded)
     return RunSlots(unit, mode, slots.point[slot], tick, end, band, least, most), slot
 
