@@ -11,6 +11,7 @@ from plantc.version import __version__
 
 if TYPE_CHECKING:
     from plantc.api.advancing import advance
+    from plantc.api.asking import promise, why
     from plantc.api.compiling import compile
     from plantc.api.generating import generate
     from plantc.api.reading import read
@@ -49,6 +50,7 @@ __all__ = [
     "load",
     "make_report",
     "pareto",
+    "promise",
     "read",
     "solve",
     "stats",
@@ -56,6 +58,7 @@ __all__ = [
     "submit",
     "sweep",
     "verify",
+    "why",
 ]
 
 # Each name is imported on first use, so that a command pays only for what it needs.
@@ -63,6 +66,7 @@ _HOMES = {
     name: module
     for module, names in {
         "api.advancing": "advance",
+        "api.asking": "promise why",
         "api.compiling": "compile",
         "api.generating": "generate",
         "api.reading": "read",

@@ -8,10 +8,11 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from plantc.api.arguments import PlantLike, as_plant, output_folder
+from plantc.api.solved import forecast_runs, plant_in
 from plantc.api.verifying import valid_runs
 from plantc.disk import PathLike, writing_together
 from plantc.errors import InputError
-from plantc.files.bundle import MANIFEST, read_manifest, read_plant
+from plantc.files.bundle import MANIFEST, read_manifest
 from plantc.plant.schema import Plant
 from plantc.report.comparison import main_objective
 from plantc.report.image import gantt_svg
@@ -52,21 +53,22 @@ def make_report(
                 "Give a case's plant.yaml and its schedule.json."
             )
         return write_page(sweep_page(read_sweep(folder)), Path(out or folder))
-    elif (folder / DISPATCHED).is_file():
-        plant = as_plant(folder / DISPATCHED)
-    elif (folder / SCHEDULE_JSON).is_file() and not (folder / MANIFEST).is_file():
-        raise InputError(f"{folder}: it has no bundle. Give the plant file, and then this folder.")
     else:
-        manifest = read_manifest(folder)
-        plant = read_plant(folder, manifest)
+        plant = plant_in(folder)
         if schedule is None and not (folder / SCHEDULE_JSON).is_file():
             raise InputError(f"{folder}: it has no schedule yet. Solve it, or read a solution.")
-        if schedule is None and manifest.options.pareto:
+        has_bundle = (folder / MANIFEST).is_file() and not (folder / DISPATCHED).is_file()
+        if schedule is None and has_bundle and read_manifest(folder).options.pareto:
             while (point := folder / "front" / str(len(front) + 1) / SCHEDULE_JSON).is_file():
                 front.append(_checked_schedule(plant, point))
-    shown = _checked_schedule(plant, folder / SCHEDULE_JSON if schedule is None else schedule)
+    schedule = folder / SCHEDULE_JSON if schedule is None else schedule
+    shown = _checked_schedule(plant, schedule)
     if image is None:
-        return write_page(schedule_page(plant, shown, front), Path(out or folder))
+        forecast = None
+        if shown.kpis.late_orders and shown.kpis.completed_orders < len(plant.orders):
+            path = None if isinstance(schedule, Schedule) else Path(schedule)
+            forecast = forecast_runs(plant, shown.runs, path)
+        return write_page(schedule_page(plant, shown, front, forecast), Path(out or folder))
     with writing_together(Path(image).parent) as create:
         create(Path(image).name).write(gantt_svg(plant, shown).encode())
     return Path(image)

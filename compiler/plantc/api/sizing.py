@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 from plantc.api.arguments import PlantLike, as_plant
+from plantc.api.asking import is_schedule, schedule_changes
 from plantc.api.compiling import begin_job
 from plantc.defaults import MAX_COLUMNS
+from plantc.disk import PathLike
 from plantc.errors import InputError
 from plantc.files.bundle import MANIFEST, read_manifest, read_plant
 from plantc.files.diff import Diff, differing_inputs
@@ -16,6 +18,8 @@ from plantc.files.stats import Stats, measure
 from plantc.jobs.bundling import build
 from plantc.loading.loader import dump, load
 from plantc.plant.schema import Plant
+from plantc.questions.changes import Changes
+from plantc.schedule.schema import Schedule
 
 
 def stats(source: PlantLike, *, literal: bool = False, max_columns: int = MAX_COLUMNS) -> Stats:
@@ -23,10 +27,24 @@ def stats(source: PlantLike, *, literal: bool = False, max_columns: int = MAX_CO
     return _side(source, literal, max_columns)[0]
 
 
-def diff(
-    a: PlantLike, b: PlantLike, *, literal: bool = False, max_columns: int = MAX_COLUMNS
-) -> Diff:
-    """How the model of `b` differs from that of `a`. Each is anything that `stats` takes."""
+@overload
+def diff(a: Schedule, b: Schedule | PathLike) -> Changes: ...
+@overload
+def diff(a: PathLike, b: Schedule) -> Changes: ...
+@overload
+def diff(a: PlantLike, b: PlantLike, *, literal: bool = ..., max_columns: int = ...) -> Any: ...
+
+
+def diff(a: Any, b: Any, *, literal: bool = False, max_columns: int = MAX_COLUMNS) -> Any:
+    """How `b` differs from `a`.
+
+    For two schedules, or JSON files of them, which loads and finishes change. For anything that
+    `stats` takes, how the models' sizes do.
+    """
+    if (schedules := is_schedule(a) + is_schedule(b)) == 2:
+        return schedule_changes(a, b)
+    if schedules:
+        raise InputError("Only one of the two is a schedule. Give two schedule.json files.")
     stats_a, inputs_a = _side(a, literal, max_columns)
     stats_b, inputs_b = _side(b, literal, max_columns)
     return Diff(

@@ -11,7 +11,7 @@ from plantc.report.tables import diff_tables
 
 
 def diff(
-    a: Annotated[Path, Argument(help="A plant, a bundle or an MPS/LP file.")],
+    a: Annotated[Path, Argument(help="A schedule.json; or a plant, a bundle or an MPS/LP file.")],
     b: Annotated[
         Path | None, Argument(help="Another. --set changes this side.", show_default="A")
     ] = None,
@@ -24,13 +24,24 @@ def diff(
     overrides: Overrides = None,
     max_columns: MaxColumns = MAX_COLUMNS,
 ) -> None:
-    """Show two models' sizes side by side, and which inputs differ."""
+    """Show which loads and finishes differ in two schedules, or how two models' sizes do."""
     from plantc.api.arguments import checked
-    from plantc.api.sizing import with_overrides
+    from plantc.api.asking import is_schedule
     from plantc.plant.values import read_number
 
     if b is None and not overrides:
         raise plantc.InputError("There is nothing to compare with. Give a second side, or --set.")
+    if b and is_schedule(a) and is_schedule(b):
+        if max_growth is not None or literal or overrides:
+            raise plantc.InputError("--max-growth, --literal and --set are for models only.")
+        from plantc.api.asking import schedule_changes
+        from plantc.report.answers import change_tables
+
+        changes = schedule_changes(a, b)
+        print_tables(change_tables(changes), changes.to_dict(), as_json, as_markdown)
+        return
+    from plantc.api.sizing import with_overrides
+
     allowed = None
     if max_growth is not None:
         allowed = checked("--max-growth", max_growth.strip().removesuffix("%"), read_number)

@@ -20,6 +20,7 @@ from plantc.commands.diff import diff
 from plantc.commands.generate import generate
 from plantc.commands.init import init
 from plantc.commands.output import tell
+from plantc.commands.questions import promise, why
 from plantc.commands.read import read
 from plantc.commands.report import report
 from plantc.commands.solve import pareto, solve
@@ -34,7 +35,8 @@ from plantc.version import __version__
 COMMANDS: dict[str, list[Any]] = {
     "Plants": [init, check, advance, generate],
     "Schedules": [solve, pareto, sweep, verify, report],
-    "Models": [compile, read, stats, diff, solvers],
+    "Questions": [why, promise, diff],
+    "Models": [compile, read, stats, solvers],
     "Slurm": [submit, status, cancel],
 }
 

@@ -38,6 +38,10 @@ def print_tables(tables: list[Table], data: Any, as_json: bool, as_markdown: boo
 
 
 def print_schedule(schedule: "Schedule", folder: Path) -> None:
+    from plantc.report.attention import attention_text
+
+    if lead := attention_text(schedule):
+        print(lead, end="\n\n")
     if schedule.periods:
         print(period_table(schedule.periods).as_text(), end="\n\n")
     print(schedule_summary(schedule))

@@ -46,6 +46,9 @@ def sweep(
     ] = False,
     literal: o.LiteralModel = False,
     restart: Annotated[bool, Option("--restart", help="Run finished cases again.")] = False,
+    keep_best: Annotated[
+        bool, Option("--keep-best", help="Write the best case's schedule into DIR/best.")
+    ] = False,
     overrides: o.Overrides = None,
     seeds: Annotated[
         int | None,
@@ -79,7 +82,7 @@ def sweep(
 ) -> None:
     """Solve every combination of some values and seeds in parallel, and compare them."""
     flags: dict[str, Any] = {key: value for key, value in locals().items() if value is not None}
-    from plantc.report.sweep_files import baseline_text, means_table, relative_table
+    from plantc.report.sweep_files import baseline_text, case_label, means_table, relative_table
 
     with _live_progress() as progress:
         result = plantc.sweep(**flags, progress=progress)
@@ -91,6 +94,8 @@ def sweep(
         elif result.baseline:
             print(f"\nAgainst {baseline_text(result)}:\n{relative_table(result).as_text()}")
         print(f"\nWrote {result.folder / 'results.csv'} and report.html")
+        for best in (case for case in result.cases if case.folder == result.best):
+            print(f"The best is {case_label(best.values)}. It is in {result.folder / 'best'}.")
         if compile_only:
             print(f"To solve the bundles: plantc submit {quote(result.folder)}/bundles/*")
     if failed := sum(case.status == "failed" for case in result.cases):

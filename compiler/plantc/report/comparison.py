@@ -63,6 +63,7 @@ class Case(Outcome):
     relative_throughput: float | None = None  # 4.15
     relative_makespan: float | None = None  # 4.16
     relative_columns: float | None = None
+    relative_tardiness: float | None = None
 
 
 class Mean(NamedTuple):
@@ -91,6 +92,7 @@ class Sweep(_Stored):
     compile_only: bool
     baseline: dict[str, str]
     cases: tuple[Case, ...]
+    best: str | None = None  # with `keep_best`, the folder of the case that is kept
 
     @property
     def variants(self) -> list[Variant]:
@@ -140,5 +142,6 @@ def _against(case: Case, base: Case) -> Case:
             "relative_throughput": relative("throughput"),
             "relative_makespan": relative("average_makespan"),
             "relative_columns": relative("columns"),
+            "relative_tardiness": relative("tardiness"),
         }
     )

@@ -53,6 +53,9 @@ def gantt_svg(plant: Plant, schedule: Schedule) -> str:
     down = [frame.box(begin, end, row, row + 1) for row, begin, end in timeline.down]
     keys = [*timeline.legend, ("unused capacity", "#fff")]
     keys += [("no starts", "#e3e5e9")] * bool(closed) + [("down", "url(#hatch)")] * bool(down)
+    changeovers = [frame.box(a, b, row + 0.39, row + 0.61) for row, a, b in timeline.changeovers]
+    pauses = [frame.box(a, b, row + 0.1, row + 0.9) for row, a, b in timeline.pauses]
+    keys += [("changeover", "#1c2330")] * bool(changeovers)
     legend = _lay_out(keys, frame.left, frame.y(rows) + 22)
     return render(
         "gantt.svg.j2",
@@ -67,6 +70,8 @@ def gantt_svg(plant: Plant, schedule: Schedule) -> str:
         horizon=timeline.horizon_end if timeline.horizon_end < timeline.end else None,
         closed="".join(closed),
         down="".join(down),
+        changeovers="".join(changeovers),
+        pauses="".join(pauses),
         outlines="".join(_slice(frame, bar, 0, bar.capacity) for bar in timeline.bars),
         fills=_fills(plant, timeline, frame),
         labels=_labels(plant, timeline, frame),

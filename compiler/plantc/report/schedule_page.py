@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from plantc.core.plan import Plan
 from plantc.plant.durations import nearest_tick
 from plantc.plant.schema import Plant
+from plantc.report.attention import attention, finish_text
+from plantc.report.late_orders import late_orders
 from plantc.report.pages import DARK, page
 from plantc.report.tables import Table, figure, front_table, percent, period_table
 from plantc.report.timeline import Timeline, make_timeline
@@ -15,6 +18,7 @@ from plantc.verifier.figures import order_finishes
 from plantc.verifier.progress import Progress
 
 _MOST_BUCKETS = 150
+_MOST_OPEN = 8  # that the page begins with
 
 
 class KeyFigure(NamedTuple):
@@ -25,8 +29,11 @@ class KeyFigure(NamedTuple):
     verdict: str | None  # how the schedule compares with that
 
 
-def schedule_page(plant: Plant, schedule: Schedule, front: Sequence[Schedule] = ()) -> str:
-    timeline = make_timeline(plant, schedule)
+def schedule_page(
+    plant: Plant, schedule: Schedule, front: Sequence[Schedule] = (), forecast: Plan | None = None
+) -> str:
+    plan, (late, still_open, headline) = Plan.of_runs(plant, schedule.runs), attention(schedule)
+    timeline = make_timeline(plant, schedule, plan)
     # No run starts after the horizon, so queues and idle machines mean nothing there.
     edges = bucket_edges(min(timeline.end, timeline.horizon_end), _MOST_BUCKETS)
     usage = usage_by_unit(plant, timeline, edges)
@@ -51,6 +58,11 @@ def schedule_page(plant: Plant, schedule: Schedule, front: Sequence[Schedule] = 
         plant=plant,
         schedule=schedule,
         span=_span_text(plant, timeline),
+        headline=headline,
+        late=late_orders(plant, schedule, late, plan + forecast if late and forecast else plan),
+        late_count=len(late),
+        open=[(order.order, finish_text(order), order.cause) for order in still_open[:_MOST_OPEN]],
+        open_count=len(still_open),
         standing=_standing(schedule),
         figures=_key_figures(plant, schedule),
         bottleneck=worst and _bottleneck_facts(worst, usage),
@@ -81,6 +93,10 @@ def _gantt_data(plant: Plant, timeline: Timeline) -> dict[str, Any]:
         "runs": timeline.bars,
         "down": timeline.down,
         "closed": timeline.closed,
+        "folds": timeline.folds,
+        "changeovers": timeline.changeovers,
+        "pauses": timeline.pauses,
+        "crews": [crew._asdict() for crew in timeline.crews],
         "legend": timeline.legend,
         "dark": DARK,
     }
@@ -98,8 +114,8 @@ def _order_data(plant: Plant, schedule: Schedule, timeline: Timeline) -> list[li
                 order.id,
                 order.recipe,
                 timeline.legend_of[order.recipe],
-                order.quantity,
-                amount,
+                order.ordered or order.quantity,
+                amount + (order.ordered or order.quantity) - order.quantity,
                 found.complete,
                 float(order.since),
                 found.finish,

@@ -55,6 +55,7 @@ def _allow_files(schema: dict[str, Any]) -> None:
         "anyOf": file,
         "description": "A table of all the units' changeovers, with a column `unit`.",
     }
+    top["orders"]["items"] = {"anyOf": [top["orders"]["items"], *file]}
     for keys, key in [
         *((top, key) for key in ("facility", "recipes", "orders")),
         *((facility, key) for key in ("units", "crews", "holidays")),

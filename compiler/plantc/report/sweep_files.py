@@ -20,11 +20,12 @@ _FIGURES = [name for name in Case.model_fields if name not in ("values", "seed",
 
 _SOLVED = {
     "objective": "Objective",
-    "seconds": "Seconds",
     "throughput": "Throughput",
     "completed_orders": "Completed orders",
     "average_makespan": "Average makespan",
     "late_orders": "Late orders",
+    "tardiness": "Tardiness",
+    "seconds": "Solver seconds",
     "columns": "Columns",
 }
 _COMPILED = {
@@ -32,13 +33,14 @@ _COMPILED = {
     "integers": "Integers",
     "rows": "Rows",
     "nonzeros": "Non-zeros",
-    "seconds": "Seconds",
+    "seconds": "Seconds to compile",
 }
 _RELATIVE = {
     "objective_benefit": "Objective benefit",
-    "relative_time": "Time",
+    "relative_time": "Computing time",
     "relative_throughput": "Throughput",
     "relative_makespan": "Average makespan",
+    "relative_tardiness": "Tardiness",
     "relative_columns": "Columns",
 }
 

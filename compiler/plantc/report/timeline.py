@@ -2,17 +2,24 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
-from plantc.plant.calendar import Shifts, downtimes, shifts_by_unit
+import numpy as np
+from numpy.typing import NDArray
+
+from plantc.core.plan import Plan
+from plantc.plant.calendar import Shifts, crew_sizes, downtimes, shifts_by_unit
 from plantc.plant.durations import TICKS_PER_MINUTE, nearest_tick
 from plantc.plant.schema import Plant
 from plantc.plant.work import Periods, running_mode
+from plantc.questions.occupation import Occupation
 from plantc.report.pages import COLOURS, GREY
 from plantc.schedule.schema import Schedule
 
 Span = tuple[float, float]
 
+_SHORTEST_FOLD = 360
 _MOST_IDLE_ROWS = 20  # beyond this number, a unit's machine has a row only if it is used
 
 
@@ -36,12 +43,21 @@ class Band(NamedTuple):
     calendar: int  # position in `Timeline.closed`
 
 
+class Crew(NamedTuple):
+    name: str
+    levels: list[tuple[float, int, int]]  # from a minute on, how many are there, and how many busy
+
+
 @dataclass(frozen=True)
 class Timeline:
     bands: list[Band]
     bars: list[Bar]  # by row, then by start
     down: list[tuple[int, float, float]]  # row, begin, end
     closed: list[list[Span]]  # for each calendar, when no run may start
+    folds: list[Span]  # long stretches in which the plant is closed
+    changeovers: list[tuple[int, float, float]]  # row, begin, end
+    pauses: list[tuple[int, float, float]]
+    crews: list[Crew]
     horizon_end: float
     end: float  # of the chart
     legend: list[tuple[str, str]]  # a name and its colour
@@ -51,7 +67,9 @@ class Timeline:
         return self.legend[self.legend_of[recipe]][1]
 
 
-def make_timeline(plant: Plant, schedule: Schedule) -> Timeline:
+def make_timeline(plant: Plant, schedule: Schedule, plan: Plan | None = None) -> Timeline:
+    """`plan` has the schedule's runs, if they are at hand in that form."""
+    taken = Occupation(plant, plan or Plan.of_runs(plant, schedule.runs))
     machines = _machines_shown(plant, schedule)
     places = [(unit, machine) for unit, numbers in machines.items() for machine in numbers]
     row_of = {place: row for row, place in enumerate(places)}
@@ -71,11 +89,15 @@ def make_timeline(plant: Plant, schedule: Schedule) -> Timeline:
         Band(unit, row_of[unit, numbers[0]], numbers, calendars.index(shifts.get(unit)))
         for unit, numbers in machines.items()
     ]
+    closed = [[*between, *_off_shift(calendar, end)] for calendar in calendars]
     return Timeline(
         bands,
         bars,
         _down_rows(plant, bands, bars, end),
-        [[*between, *_off_shift(calendar, end)] for calendar in calendars],
+        closed,
+        _folds(closed, bars, end),
+        *_changeovers_and_pauses(taken, row_of),
+        [_crew(taken, name, end) for name in plant.facility.crews or ()],
         horizon_end,
         end,
         *_legend(plant),
@@ -158,6 +180,61 @@ def _off_shift(shifts: Shifts | None, end: float) -> list[Span]:
         for closes, opens in zip(edges[::2], edges[1::2], strict=True)
         if closes < opens
     ]
+
+
+def _folds(closed: list[list[Span]], bars: list[Bar], end: float) -> list[Span]:
+    """Every unit that ever closes is closed then, and no other starts a run."""
+    calendars = [np.array(spans) for spans in closed if spans]
+    if not calendars:
+        return []
+    starts = [bar.start for bar in bars]
+    moments = np.unique(
+        np.concatenate([starts, *(spans.ravel() for spans in calendars)]).clip(0, end)
+    )
+    is_closed = np.all([closed_at(spans, moments[:-1]) for spans in calendars], axis=0)
+    # A stretch goes on through a moment at which nothing opens and nothing starts.
+    is_edge = np.diff(is_closed, prepend=False, append=False) | np.isin(moments, starts)
+    edges = np.flatnonzero(is_edge)
+    stretches = [(moments[a], moments[b]) for a, b in pairwise(edges) if is_closed[a]]
+    return [(float(a), float(b)) for a, b in stretches if b - a >= _SHORTEST_FOLD]
+
+
+def closed_at(spans: Any, moments: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Whether any of the spans, which may overlap, holds each moment."""
+    begins, ends = np.sort(np.array(spans, dtype=float).reshape(-1, 2), axis=0).T
+    return np.greater(begins.searchsorted(moments, "right"), ends.searchsorted(moments, "right"))
+
+
+def _changeovers_and_pauses(
+    taken: Occupation, row_of: dict[tuple[str, int], int]
+) -> tuple[list[tuple[int, float, float]], list[tuple[int, float, float]]]:
+    names, machine = list(taken.plant.units), taken.plan.runs["machine"].tolist()
+
+    def placed(unit: int, run: int, begin: int, end: int) -> tuple[int, float, float]:
+        return row_of[names[unit], machine[run]], begin / TICKS_PER_MINUTE, end / TICKS_PER_MINUTE
+
+    changeovers = [
+        placed(unit, run, max(0, begin), end)
+        for unit, spans in enumerate(map(taken.changing, range(len(names))))
+        for run, begin, end in np.column_stack([spans.run, spans.begin, spans.end]).tolist()
+        if end > 0
+    ]
+    pauses = [
+        placed(unit, run, *pause)
+        for unit in taken.hours.pausing
+        for run in taken.busy(unit).run.tolist()
+        for pause in taken.pauses(run)
+    ]
+    return changeovers, pauses
+
+
+def _crew(taken: Occupation, name: str, end: float) -> Crew:
+    changes, sizes = map(np.array, crew_sizes(taken.plant, name, nearest_tick(end)))
+    used = taken.crew(name)
+    moments = np.unique(np.concatenate([changes, used.begin, used.end]).clip(0))
+    there = sizes[changes.searchsorted(moments, "right") - 1]
+    columns = moments / TICKS_PER_MINUTE, there, used.level(moments)
+    return Crew(name, list(zip(*(column.tolist() for column in columns), strict=True)))
 
 
 def _legend(plant: Plant) -> tuple[list[tuple[str, str]], dict[str, int]]:

@@ -1,6 +1,7 @@
 """Times as a reader sees them. Charts run on elapsed minutes, so no clock change bends a bar."""
 
 from bisect import bisect_left
+from contextlib import suppress
 from datetime import datetime, timedelta
 from math import ceil
 
@@ -54,6 +55,28 @@ def duration_text(minutes: float) -> str:
             whole, rest = divmod(round(minutes / small), large // small)
             return f"{whole:,} {names[0]}" + (f" {rest} {names[1]}" if rest else "")
     return f"{minutes:.3g} min" if minutes >= 1 or not minutes else f"{minutes * 60:.3g} s"
+
+
+def moment_text(clock: Clock | None, minute: float) -> str:
+    """Like `Tue 4 May 07:30`, or `minute 90` without a clock."""
+    with suppress(OverflowError):  # beyond the year 9999
+        if clock:
+            return _wall_text(clock.moment(nearest_tick(minute)), clock.year)
+    return stated_time(minute, None)
+
+
+def stated_time(minute: float, clock_text: str | None) -> str:
+    """The same, for a time as a schedule has it."""
+    with suppress(ValueError):
+        if clock_text:
+            moment = datetime.fromisoformat(clock_text)
+            return _wall_text(moment, moment.year - (minute > 300 * MINUTES_A_DAY))
+    return f"minute {round(minute, 2):,.10g}"
+
+
+def _wall_text(moment: datetime, usual_year: int) -> str:
+    year = f" {moment.year}" * (moment.year != usual_year)
+    return f"{moment:%a} {moment.day} {moment:%b}{year} {moment:%H:%M}"
 
 
 def clock_shifts(clock: Clock, first: float, last: float) -> list[tuple[float, float]]:

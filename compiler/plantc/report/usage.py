@@ -11,7 +11,7 @@ from plantc.plant.calendar import downtimes
 from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.schema import Plant
 from plantc.plant.work import supplies
-from plantc.report.timeline import Bar, Timeline
+from plantc.report.timeline import Bar, Span, Timeline, closed_at
 
 Changes = list[tuple[float, float]]  # a minute, and by how much something changes then
 Floats = NDArray[np.float64]
@@ -25,7 +25,7 @@ class Usage:
     machines: int
     runs: int
     fill: float | None  # the mean share of its capacity that a run holds
-    busy: float  # the share of its machines' time that they run
+    busy: float  # the share of its open time that its machines run
     mean_queue: float
     peak_queue: float
     waited: float  # items times minutes
@@ -40,7 +40,10 @@ def usage_by_unit(plant: Plant, timeline: Timeline, edges: list[float]) -> list[
     for bar in timeline.bars:
         bars[unit_of_row[bar.row]].append(bar)
     queues = _queue_changes(plant, timeline.bars)
-    return [_usage(plant, name, bars[name], queues[name], np.array(edges)) for name in plant.units]
+    return [
+        _usage(plant, name, bars[name], queues[name], timeline.closed[calendar], np.array(edges))
+        for name, _, _, calendar in timeline.bands
+    ]
 
 
 def bottleneck(units: list[Usage]) -> Usage | None:
@@ -74,7 +77,9 @@ def _queue_changes(plant: Plant, bars: list[Bar]) -> dict[str, Changes]:
     return changes
 
 
-def _usage(plant: Plant, name: str, bars: list[Bar], queued: Changes, edges: Floats) -> Usage:
+def _usage(
+    plant: Plant, name: str, bars: list[Bar], queued: Changes, closed: list[Span], edges: Floats
+) -> Usage:
     unit = plant.units[name]
     running: Changes = [change for bar in bars for change in [(bar.start, 1), (bar.end, -1)]]
     stopped: Changes = [
@@ -83,12 +88,14 @@ def _usage(plant: Plant, name: str, bars: list[Bar], queued: Changes, edges: Flo
         for tick, sign in [(down.begin, 1), (down.end, -1)]
     ]
     # Nothing changes between one of these moments and the next.
-    moments = np.unique([*edges, *(minute for minute, _ in running + stopped + queued)])
+    tables = [np.array(each, dtype=float).reshape(-1, 2) for each in (running, stopped, queued)]
+    moments = np.unique(np.concatenate([edges, np.ravel(closed), *(t[:, 0] for t in tables)]))
     moments = moments[(moments >= 0) & (moments <= edges[-1])]
     lengths = np.diff(moments)
     # Another program's times may be off by a hair, which is no queue.
     lengths[lengths < 1e-5] = 0
-    busy, down, queue = (_levels(changes, moments[:-1]) for changes in (running, stopped, queued))
+    busy, down, queue = (_levels(changes, moments[:-1]) for changes in tables)
+    open_for = lengths * ~closed_at(closed, moments[:-1])
     queue[(queue < LEAST / 2) | (lengths == 0)] = 0
 
     def means(levels: Floats) -> list[float]:
@@ -102,17 +109,17 @@ def _usage(plant: Plant, name: str, bars: list[Bar], queued: Changes, edges: Flo
         machines=unit.machines,
         runs=len(bars),
         fill=sum(fills) / len(fills) if fills else None,
-        busy=float((busy * lengths).sum() / (unit.machines * edges[-1])),
+        busy=float((busy * open_for).sum() / (unit.machines * open_for.sum() or 1)),
         mean_queue=waited / float(edges[-1]),
         peak_queue=float(queue.max()),
         waited=waited,
-        held_up=float((queue * lengths)[busy + down >= unit.machines].sum()),
+        held_up=float((queue * open_for)[busy + down >= unit.machines].sum()),
         busy_over_time=means(busy / unit.machines),
         queue_over_time=means(queue),
     )
 
 
-def _levels(changes: Changes, moments: Floats) -> Floats:
+def _levels(changes: Floats, moments: Floats) -> Floats:
     """The sum of the changes up to and including each moment."""
-    minutes, amounts = np.array(sorted(changes), dtype=float).reshape(-1, 2).T
+    minutes, amounts = changes[changes[:, 0].argsort(kind="stable")].T
     return np.append(0.0, amounts.cumsum())[np.searchsorted(minutes, moments, side="right")]

@@ -11,8 +11,15 @@ from plantc.disk import read_bytes, remove_outdated, writing_together
 from plantc.errors import InputError, warn
 from plantc.loading.loader import dump
 from plantc.plant.schema import Plant
+from plantc.schedule.archive import keep_another_days_schedule
 from plantc.schedule.schema import Schedule
-from plantc.schedule.storage import SCHEDULE_JSON, write_front, write_schedule
+from plantc.schedule.storage import (
+    SCHEDULE_CSV,
+    SCHEDULE_JSON,
+    SCHEDULE_XLSX,
+    write_front,
+    write_schedule,
+)
 
 PAGE = "report.html"
 DISPATCHED = "dispatched-plant.json"
@@ -30,17 +37,18 @@ def write_outputs(
     forecast: Plan | None = None,
 ) -> None:
     """The files for programs, and then those for people. Without a bundle, the plant too."""
+    keep_another_days_schedule(plant, folder, [SCHEDULE_CSV, SCHEDULE_XLSX, PAGE])
     if front:
-        write_front(front, folder)
+        write_front(plant, front, folder)
     with _keeping_the_earlier(folder / SCHEDULE_JSON):
-        write_schedule(schedule, folder, workbook=_for_people.get())
+        write_schedule(plant, schedule, folder, workbook=_for_people.get(), forecast=forecast)
     if has_bundle:
         remove_outdated(folder / DISPATCHED)
     else:
         with writing_together(folder) as create:
             create(DISPATCHED).write(json.dumps(dump(plant, defaults=False)).encode() + b"\n")
     if _for_people.get():
-        write_report(plant, schedule, folder, front)
+        write_report(plant, schedule, folder, front, forecast)
 
 
 @contextmanager
@@ -55,13 +63,13 @@ def _keeping_the_earlier(path: Path) -> Iterator[None]:
 
 
 def write_report(
-    plant: Plant, schedule: Schedule, folder: Path, front: Sequence[Schedule] = ()
+    plant: Plant, schedule: Schedule, folder: Path, front: Sequence[Schedule], forecast: Plan | None
 ) -> None:
     """The schedule is written by now, and stands without its page. So a failure only warns."""
     try:
         from plantc.report.schedule_page import schedule_page
 
-        write_page(schedule_page(plant, schedule, front), folder)
+        write_page(schedule_page(plant, schedule, front, forecast), folder)
     except Exception as error:
         with suppress(OSError):
             if _is_ours(folder / PAGE):

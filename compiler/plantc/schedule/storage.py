@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from plantc.core.plan import Plan
 from plantc.disk import decode_text, read_bytes, remove_outdated, unicode_encoding, writing_together
 from plantc.errors import InputError, warn
 from plantc.loading.dates import read_stamp
@@ -16,7 +17,9 @@ from plantc.plant.clock import Clock
 from plantc.plant.diagnostics import format_path
 from plantc.plant.durations import nearest_tick
 from plantc.plant.schema import Plant
+from plantc.schedule.forecast_file import FORECAST_FILE, write_forecast
 from plantc.schedule.schema import SCHEDULE_FORMAT, Load, Record, Run, Schedule
+from plantc.schedule.seal import changed_sheets
 
 SCHEDULE_JSON = "schedule.json"
 SCHEDULE_CSV = "schedule.csv"
@@ -29,17 +32,26 @@ _RUN_COLUMNS = ["unit", "machine", "mode", "start", "end"]
 _LOAD_COLUMNS = ["order", "step", "quantity"]
 
 
-def write_schedule(schedule: Schedule, folder: Path, *, workbook: bool = True) -> None:
-    """Write the JSON, the CSV and, unless it is left out to save time, the workbook."""
+def write_schedule(
+    plant: Plant,
+    schedule: Schedule,
+    folder: Path,
+    *,
+    workbook: bool = True,
+    forecast: Plan | None = None,
+) -> None:
+    """Write the JSON, the CSV, any forecast and, unless it is left out, the workbook."""
     with writing_together(folder, may_be_open=[SCHEDULE_CSV, SCHEDULE_XLSX]) as create:
-        create(SCHEDULE_JSON).write(_as_json(schedule).encode())
+        create(SCHEDULE_JSON).write(as_json := _as_json(schedule).encode())
         create(SCHEDULE_CSV).write(_as_csv(schedule))
+        if forecast:
+            write_forecast(create(FORECAST_FILE), plant, forecast, as_json)
         if workbook:
             from plantc.schedule.workbook import as_workbook  # xlsxwriter is slow to import
 
-            create(SCHEDULE_XLSX).write(as_workbook(schedule))
-    if not workbook:
-        remove_outdated(folder / SCHEDULE_XLSX)
+            create(SCHEDULE_XLSX).write(as_workbook(plant, schedule))
+    for name in [SCHEDULE_XLSX] * (not workbook) + [FORECAST_FILE] * (not forecast):
+        remove_outdated(folder / name)
 
 
 def front_listing(front: Sequence[Schedule]) -> dict[str, Any]:
@@ -51,10 +63,10 @@ def front_listing(front: Sequence[Schedule]) -> dict[str, Any]:
     return {"format": SCHEDULE_FORMAT, "points": points}
 
 
-def write_front(front: Sequence[Schedule], folder: Path) -> None:
+def write_front(plant: Plant, front: Sequence[Schedule], folder: Path) -> None:
     """Each point's schedule in `front/<number>/`, and front.json to list them."""
     for number, schedule in enumerate(front, 1):
-        write_schedule(schedule, folder / "front" / str(number), workbook=False)
+        write_schedule(plant, schedule, folder / "front" / str(number), workbook=False)
     with writing_together(folder) as create:
         create(FRONT_JSON).write(json.dumps(front_listing(front), indent=1).encode() + b"\n")
     # Points of an earlier, longer front would pass for points of this one.
@@ -93,10 +105,14 @@ def read_runs(path: Path, plant: Plant | None = None) -> tuple[tuple[Run, ...], 
     """
     path = path / SCHEDULE_JSON if path.is_dir() else path
     data = read_bytes(path, LARGEST_SCHEDULE)
-    opening = data[:4096].decode(unicode_encoding(data), "ignore").lstrip("\ufeff \t\r\n")
-    if opening.startswith(("{", "[")) or path.suffix.lower() == ".json":
+    if is_json(data, path):
         return _from_json(decode_text(data, path), path)
     return _from_table(data, path, plant), {}
+
+
+def is_json(data: bytes, path: Path) -> bool:
+    opening = data[:4096].decode(unicode_encoding(data), "ignore").lstrip("\ufeff \t\r\n")
+    return opening.startswith(("{", "[")) or path.suffix.lower() == ".json"
 
 
 def _from_json(text: str, path: Path) -> tuple[tuple[Run, ...], dict[str, Any]]:
@@ -121,6 +137,14 @@ def _from_table(data: bytes, path: Path, plant: Plant | None) -> tuple[Run, ...]
 
     table = ScheduleTable(data, path, plant)
     _check_format(table.stated_format() or SCHEDULE_FORMAT, str(path))
+    changed = changed_sheets(data) or {}
+    if unread := [repr(name) for name in changed if not name.startswith("Loads")]:
+        warn(
+            f"{path}: only the sheet 'Loads' is read, but {', '.join(unread)} changed. "
+            "`advance --actuals` reads the work lists."
+        )
+    if filled := table.filled_in():
+        warn(f"{path}: only `advance --actuals` reads the column {filled!r}.")
     clock = plant.clock if plant else None
     # Rows that agree in the run's columns are the loads of one run.
     runs: dict[Run, list[Load]] = {}
@@ -130,7 +154,7 @@ def _from_table(data: bytes, path: Path, plant: Plant | None) -> tuple[Run, ...]
             run = Run.model_validate(
                 {c: cells[c] for c in _RUN_COLUMNS if c in cells} | {"loads": ()}
             )
-            if clock and _disagrees(cells.get("start_clock", ""), run.start, clock):
+            if disagrees(cells.get("start_clock", ""), nearest_tick(run.start), clock):
                 warn(f"{place}: start_clock is not the minute in 'start'. Only the minutes count.")
                 clock = None  # once is enough
             runs.setdefault(run, []).append(Load.model_validate(cells))
@@ -139,10 +163,12 @@ def _from_table(data: bytes, path: Path, plant: Plant | None) -> tuple[Run, ...]
     return tuple(run.model_copy(update={"loads": tuple(loads)}) for run, loads in runs.items())
 
 
-def _disagrees(text: str, start: float, clock: Clock) -> bool:
+def disagrees(text: str, tick: int, clock: Clock | None) -> bool:
     """A spreadsheet may have dropped the zone or the seconds, or respelled the date."""
+    if not (clock and text):
+        return False
     try:
-        shown, meant = read_stamp(text)[0], clock.moment(nearest_tick(start))
+        shown, meant = read_stamp(text)[0], clock.moment(tick)
     except (ValueError, OverflowError):
         return False
     return abs(shown.replace(tzinfo=None) - meant.replace(tzinfo=None)) > timedelta(minutes=1)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from plantc.api.solved import CASE_RECORD
 from plantc.api.sweeps.planning import Planned
-from plantc.api.sweeps.records import RECORD, store, stored_outcome
+from plantc.api.sweeps.records import store, stored_outcome
 from plantc.api.sweeps.running import Task, failure, run_case
 from plantc.errors import InputError, warn
 from plantc.loading.loader import dump
@@ -84,7 +85,7 @@ class Gathering:
             warn(f"The results are written, but their page is not: {error}")
         ours = {case.folder for case in self.cases}
         others = {
-            f"bundles/{r.parent.name}" for r in self._folder.glob(f"bundles/*/{RECORD}")
+            f"bundles/{r.parent.name}" for r in self._folder.glob(f"bundles/*/{CASE_RECORD}")
         } - ours
         if self._compile_only and others:
             warn(f"{self._folder} also holds bundles of an earlier sweep, such as {min(others)}.")

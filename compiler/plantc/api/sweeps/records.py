@@ -5,12 +5,11 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
+from plantc.api.solved import CASE_RECORD
 from plantc.api.sweeps.running import Answer, Task
 from plantc.disk import writing_together
 from plantc.report.comparison import Outcome
 from plantc.schedule.storage import SCHEDULE_CSV
-
-RECORD = "case.json"
 
 
 class _Record(BaseModel):
@@ -30,7 +29,7 @@ def store(folder: Path, task: Task, answer: Answer) -> None:
     with writing_together(folder, may_be_open=[SCHEDULE_CSV]) as create:
         for name, content in names.items():
             create(name).write(content)
-        create(RECORD).write(record.model_dump_json(indent=1).encode() + b"\n")
+        create(CASE_RECORD).write(record.model_dump_json(indent=1).encode() + b"\n")
 
 
 def stored_outcome(folder: Path, task: Task) -> Outcome | None:
@@ -42,6 +41,6 @@ def stored_outcome(folder: Path, task: Task) -> Outcome | None:
 
 def _read(folder: Path) -> _Record | None:
     try:
-        return _Record.model_validate_json((folder / RECORD).read_bytes())
+        return _Record.model_validate_json((folder / CASE_RECORD).read_bytes())
     except (OSError, ValidationError):
         return None  # running the case again is the mend

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from plantc.api.compiling import compile
+from plantc.api.solved import CASE_PLANT
 from plantc.api.solving import solve
 from plantc.errors import NoScheduleError, PlantcError, PlantcWarning
 from plantc.files.bundle import MANIFEST, read_manifest
@@ -20,9 +21,9 @@ from plantc.loading.writing import write_plant
 from plantc.plant.schema import Plant
 from plantc.report.comparison import Outcome, main_objective
 from plantc.report.writing import without_pages
+from plantc.schedule.forecast_file import FORECAST_FILE
 from plantc.schedule.storage import SCHEDULE_CSV, SCHEDULE_JSON
 
-_PLANT = "plant.yaml"
 # linopy's options belong to the whole process, and two cases would spoil each other's times.
 _one_at_a_time = threading.Lock()
 
@@ -115,5 +116,6 @@ def _work(task: Task, plant: Plant, folder: Path) -> tuple[dict[str, Any], list[
         figures |= read_manifest(folder).stats.model_dump(exclude={"families", "units"})
     if task.compile_only:
         return figures, sorted(folder.iterdir())
-    write_plant(dump(plant, defaults=False), folder / _PLANT)
-    return figures, [folder / name for name in (_PLANT, SCHEDULE_CSV, SCHEDULE_JSON)]
+    write_plant(dump(plant, defaults=False), folder / CASE_PLANT)
+    files = [folder / name for name in (CASE_PLANT, SCHEDULE_CSV, SCHEDULE_JSON, FORECAST_FILE)]
+    return figures, [file for file in files if file.is_file()]

@@ -7,6 +7,7 @@ from typing import Any, TypedDict, Unpack, get_args
 from plantc.api.arguments import PlantLike, checked, output_folder
 from plantc.api.generating import DEMAND_KEYS
 from plantc.api.sweeps import planning
+from plantc.api.sweeps.best import check_comparable, write_best
 from plantc.api.sweeps.gathering import Gathering, SweepProgress
 from plantc.api.sweeps.placing import slurm_resources, start_workers
 from plantc.api.sweeps.planning import Settings, Vary
@@ -59,6 +60,7 @@ def sweep(
     compile_only: bool = False,
     literal: bool = False,
     restart: bool = False,
+    keep_best: bool = False,
     progress: Callable[[SweepProgress], None] | None = None,
     **settings: Unpack[Sweeping],
 ) -> Sweep:
@@ -66,6 +68,7 @@ def sweep(
 
     Writes results.csv and report.html into `out` (default: `out/<name>-sweep`). Cases that are
     finished there are not run again. A case that fails is a row, and raises nothing.
+    `keep_best` writes the best case's schedule into `best/` there, as `solve` would.
     """
     for key in settings.keys() - Sweeping.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {key!r}")
@@ -77,6 +80,8 @@ def sweep(
     changes = planning.read_overrides(overrides) + _solver_overrides(given, varied)
     demand = {key: given[key] for key in DEMAND_KEYS if key in given}
     planned = planning.plan_cases(plant, changes, varied, seeds, demand)
+    if keep_best:
+        check_comparable(planned, compile_only)
 
     first = next(case.plant for case in planned if isinstance(case.plant, Plant))
     folder = Path(f"{output_folder(first, None)}-sweep" if out is None else out)
@@ -89,10 +94,12 @@ def sweep(
         pass  # a folder that cannot be made is better found now than after the first case
     run = Gathering(folder, planned, compile_only, progress or (lambda _: None))
     tasks = run.take_stock(literal, resources.cores if resources else 1, restart)
+    best = None
     try:
         if tasks:
             with start_workers(given, resources, len(tasks), folder) as workers:
                 run.work_off(tasks, workers)
+        best = write_best(folder, planned, run.cases) if keep_best else None
     finally:
         result = Sweep(
             name=first.name,
@@ -100,6 +107,7 @@ def sweep(
             compile_only=compile_only,
             baseline=base,
             cases=compared(run.cases, base),
+            best=best,
         )
         run.write(result)
     return result

@@ -7,19 +7,27 @@ const CLEAR = "rgba(0,0,0,0)";
 const FADED = "#cfd3da";
 const FOLLOWED = "#d55e00";
 const LETTER = 5.8; // about how wide one is on a run, in pixels
+const CHANGEOVER = "#1c2330";
+const PAUSED = "rgba(227,229,233,0.78)";
+const FOLDED = "#b4bac4";
+const CREW = "#8a93a3";
+const MANY_MACHINES = 200; // beyond which the chart begins with one unit, or with those of an order
 
-/** Where things go, for the machines and the time in view. */
-function ganttFrame({ unit, range }) {
-  const rows = unit ? machines.filter((machine) => machine.unit === unit) : machines;
-  const units = unit ? [unit] : data.units;
+/** Where things go, for the machines and the time in view. `range` is in places, as folds.js has them. */
+function ganttFrame({ unit, range, followed }) {
+  const visited = machines.length > MANY_MACHINES && followed?.loads.length && new Set(followed.loads.map(({ run }) => run.machine));
+  const rows = machines.filter((machine) => (unit ? machine.unit === unit : !visited || visited.has(machine)));
+  const units = [...new Set(rows.map((machine) => machine.unit))];
   const width = byId("gantt").clientWidth;
-  const left = 34 + 7.5 * largest(units.map(({ name }) => shortened(name).length));
+  const left = 34 + 7.5 * largest([...units, ...crews].map(({ name }) => shortened(name).length));
   const [least, room] = isPrinting() ? [6.4, 500] : [14, 760];
-  const rowHeight = Math.max(least, Math.min(30, room / rows.length));
+  const rowHeight = Math.max(least, Math.min(30, room / (rows.length + crews.length)));
   const right = 30;
   const minutesAPixel = (range[1] - range[0]) / (width - left - right);
   const top = 50 + 20 * legendLines(width - left - right);
-  return { rows, units, range, width, left, right, top, bottom: 42, rowHeight, minutesAPixel };
+  const [first, last] = range.map(minuteAt);
+  const shows = ({ start, end }) => end > first && start < last;
+  return { rows, units, lines: rows.length + crews.length, shows, range, width, left, right, top, bottom: 42, rowHeight, minutesAPixel };
 }
 
 /** An estimate. A legend that is too long for one line is set in columns of equal width. */
@@ -27,19 +35,29 @@ function legendLines(width) {
   const names = [...data.legend.map(([name]) => shortened(name)), "unused capacity", "end of horizon"];
   if (data.closed.some((spans) => spans.length)) names.push("no starts");
   if (data.down.length) names.push("down");
+  names.push(...furtherKeys().map(([name]) => name));
   const widths = names.map((name) => 45 + (isPrinting() ? 5.8 : 7) * name.length);
   if (widths.reduce((a, b) => a + b) <= width) return 1;
   return Math.ceil(names.length / Math.max(1, Math.floor(width / largest(widths))));
 }
 
+function furtherKeys() {
+  const keys = [["changeover", CHANGEOVER, data.changeovers], ["paused", PAUSED, data.pauses], ["crew at work", CREW, crews], ["folded hours", FOLDED, folds]];
+  return keys.filter(([, , things]) => things.length);
+}
+
 function drawGantt(frame, followed) {
-  const { rows, range, left, right, top, bottom, rowHeight } = frame;
+  const { rows, lines, range, left, right, top, bottom, rowHeight } = frame;
   const inView = rows.flatMap((machine, row) =>
-    machine.runs.filter((run) => run.end > range[0] && run.start < range[1]).map((run) => ({ run, row })),
+    machine.runs.filter(frame.shows).map((run) => ({ run, row })),
   );
-  const height = top + bottom + rows.length * rowHeight;
-  const time = timeAxis(range, frame.width - left - right);
+  const height = top + bottom + lines * rowHeight;
+  const time = foldedAxis(range, frame.width - left - right);
   const numbered = rows.map((_, row) => row).filter((row) => rows[row].unit.machines.length > 1);
+  const names = [
+    ...frame.units.map((unit) => [`<b>${plain(shortened(unit.name))}</b>`, firstRow(frame, unit)]),
+    ...crews.map((crew, i) => [`<i>${plain(shortened(crew.name))}</i>`, rows.length + i]),
+  ];
   const layout = {
     height,
     // Fixed margins let gantt.js tell what the pointer is on.
@@ -47,7 +65,7 @@ function drawGantt(frame, followed) {
     xaxis: { ...time, automargin: false, showgrid: false },
     xaxis2: { ...time, automargin: false, overlaying: "x", matches: "x", side: "top", showgrid: false },
     yaxis: {
-      range: [rows.length, 0],
+      range: [lines, 0],
       fixedrange: true,
       showgrid: false,
       zeroline: false,
@@ -55,12 +73,12 @@ function drawGantt(frame, followed) {
       ticktext: numbered.map((row) => `${rows[row].label} `),
       tickfont: { size: Math.min(10, rowHeight - 0.5), color: FAINT },
     },
-    shapes: [...backdrop(frame, time.tickvals), ...runShapes(frame, inView, followed)],
-    annotations: frame.units.map((unit) => ({
-      text: `<b>${plain(shortened(unit.name))}</b>`,
+    shapes: [...backdrop(frame, time.tickvals), ...runShapes(frame, inView, followed), ...gapShapes(frame), ...crewShapes(frame)],
+    annotations: names.map(([text, row]) => ({
+      text,
       font: { size: Math.min(12, rowHeight + 2) },
       xref: "paper", x: 0, xanchor: "left", xshift: -left,
-      y: firstRow(frame, unit) + 0.5,
+      y: row + 0.5,
       showarrow: false,
     })),
     showlegend: true,
@@ -72,12 +90,13 @@ function drawGantt(frame, followed) {
   return draw("gantt", traces, layout, { doubleClick: false, showAxisDragHandles: false });
 }
 
-const firstRow = (frame, unit) => (frame.units.length > 1 ? unit.first_row : 0);
+const firstRow = (frame, unit) => frame.rows.findIndex((machine) => machine.unit === unit);
+const lastRow = (frame, unit) => frame.rows.findLastIndex((machine) => machine.unit === unit);
 
 function box({ range, minutesAPixel }, start, end, top, bottom) {
-  const from = Math.max(start, range[0] - 2 * minutesAPixel);
+  const from = Math.max(placeOf(start), range[0] - 2 * minutesAPixel);
   // A short run is widened until it can be seen.
-  const to = Math.max(Math.min(end, range[1] + 2 * minutesAPixel), from + 0.8 * minutesAPixel);
+  const to = Math.max(Math.min(placeOf(end), range[1] + 2 * minutesAPixel), from + 0.8 * minutesAPixel);
   return `M${from.toFixed(6)},${top.toFixed(3)}H${to.toFixed(6)}V${bottom.toFixed(3)}H${from.toFixed(6)}Z`;
 }
 
@@ -89,18 +108,20 @@ function pathShape(name, boxes, fillcolor, more) {
 
 /** The times without starts, the grid, the lines between units, and the end of the horizon. */
 function backdrop(frame, marks) {
-  const { range, units, rows } = frame;
-  const closed = units.flatMap((unit) =>
-    data.closed[unit.calendar]
-      .filter(([start, end]) => end > range[0] && start < range[1])
-      .map(([start, end]) => box(frame, start, end, firstRow(frame, unit), firstRow(frame, unit) + unit.machines.length)),
-  );
+  const { units, rows, lines } = frame;
+  const closed = units.flatMap((unit) => {
+    const [top, bottom] = [firstRow(frame, unit), lastRow(frame, unit) + 1];
+    const spans = data.closed[unit.calendar].filter(([start, end]) => frame.shows({ start, end }));
+    return spans.map(([start, end]) => box(frame, start, end, top, bottom));
+  });
+  const folded = folds.filter(frame.shows).map(({ start, end }) => box(frame, start, end, 0, lines));
   const margin = frame.left / (frame.width - frame.left - frame.right);
-  const rules = units.map((unit) => `M${-margin},${firstRow(frame, unit)}H1`);
-  const horizon = data.horizon < data.end ? [`M${data.horizon},0V${rows.length}`] : [];
+  const rules = [...units.map((unit) => firstRow(frame, unit)), ...crews.map((_, i) => rows.length + i)].map((row) => `M${-margin},${row}H1`);
+  const horizon = data.horizon < data.end ? [`M${placeOf(data.horizon)},0V${lines}`] : [];
   return [
     ...pathShape("closed", closed, CLOSED),
-    ...pathShape("grid", marks.map((minute) => `M${minute.toFixed(6)},0V${rows.length}`), CLEAR, { line: { width: 0.7, color: LINE } }),
+    ...pathShape("folds", folded, FOLDED),
+    ...pathShape("grid", marks.map((minute) => `M${minute.toFixed(6)},0V${lines}`), CLEAR, { line: { width: 0.7, color: LINE } }),
     ...pathShape("units", rules, CLEAR, { xref: "paper", line: { width: 0.6, color: "#b4bac4" }, layer: "above" }),
     ...pathShape("horizon", horizon, CLEAR, { line: { width: 1.2, color: INK, dash: "dash" }, layer: "above" }),
   ];
@@ -113,8 +134,8 @@ function runShapes(frame, inView, followed) {
   for (const { run, row } of inView) {
     const level = (amount) => row + 0.5 + BAR * (0.5 - amount / run.capacity);
     // An edge, and a gap before the next run, would hide all the colour of a narrow one.
-    const isWide = run.end - run.start > 5 * frame.minutesAPixel;
-    const end = isWide ? run.end - 1.2 * frame.minutesAPixel : run.end;
+    const isWide = placeOf(run.end) - placeOf(run.start) > 5 * frame.minutesAPixel;
+    const end = isWide ? minuteAt(placeOf(run.end) - 1.2 * frame.minutesAPixel) : run.end;
     const outline = box(frame, run.start, end, level(run.capacity), level(0));
     outlines.push(outline);
     if (isWide) wide.push(outline);
@@ -132,6 +153,26 @@ function runShapes(frame, inView, followed) {
     ...pathShape("edges", wide, CLEAR, edge(followed ? "#b4bac4" : "rgba(28,35,48,0.65)", 0.6)),
     ...pathShape("followed", route, CLEAR, edge(FOLLOWED, 1.2)),
   ];
+}
+
+/** A changeover is a thin bar before its run. A pause veils its run. */
+function gapShapes(frame) {
+  const boxes = (kind, height) =>
+    frame.rows.flatMap((machine, row) =>
+      machine[kind].filter(frame.shows).map(({ start, end }) => box(frame, start, end, row + 0.5 - height / 2, row + 0.5 + height / 2)),
+    );
+  return [...pathShape("changeovers", boxes("changeovers", 0.22), CHANGEOVER), ...pathShape("pauses", boxes("pauses", BAR), PAUSED)];
+}
+
+/** A crew's row is as high as the people who are there, and filled as high as those at work. */
+function crewShapes(frame) {
+  const boxes = (key) =>
+    crews.flatMap(({ levels, most }, i) => {
+      const floor = frame.rows.length + i + 0.5 + BAR / 2;
+      const shown = levels.filter((level) => level[key] && frame.shows(level));
+      return shown.map((level) => box(frame, level.start, level.end, floor - (BAR * level[key]) / most, floor));
+    });
+  return [...pathShape("crews", boxes("there"), "#e9edf7"), ...pathShape("at work", boxes("busy"), CREW)];
 }
 
 const HALO = ["1px 0", "-1px 0", "0 1px", "0 -1px", "1px 1px", "-1px -1px", "1px -1px", "-1px 1px"]
@@ -154,7 +195,7 @@ function labels({ range, minutesAPixel, rowHeight }, inView, followed) {
   const trace = (font) => ({ type: "scatter", mode: "text", x: [], y: [], text: [], textfont: { size, ...font }, showlegend: false });
   const traces = { black: trace({ color: "#000" }), white: trace({ color: "#fff" }), edged: trace({ color: "#000", shadow: HALO }) };
   for (const { run, row } of rowHeight >= 11 ? inView : []) {
-    const [start, end] = [Math.max(run.start, range[0]), Math.min(run.end, range[1])];
+    const [start, end] = [Math.max(placeOf(run.start), range[0]), Math.min(placeOf(run.end), range[1])];
     const room = ((end - start) / minutesAPixel - 10) / LETTER;
     if (room < 5) continue;
     const ids = ordersIn(run).filter((order) => !followed || order === followed).map((order) => order.id);
@@ -173,6 +214,7 @@ function legendKeys(frame, followed) {
   const keys = followed ? [[followed.id, FOLLOWED], ["other orders", FADED]] : [...data.legend];
   keys.push(["unused capacity", "#fff"]);
   if (frame.units.some((unit) => data.closed[unit.calendar].length)) keys.push(["no starts", CLOSED]);
+  keys.push(...furtherKeys());
   const empty = { type: "scatter", x: [null], y: [null], xaxis: "x2" };
   const traces = keys.map(([name, color]) => ({
     ...empty,
@@ -190,8 +232,8 @@ function downtime({ rows }) {
     type: "bar",
     name: "down",
     orientation: "h",
-    base: spans.map(({ start }) => start),
-    x: spans.map(({ start, end }) => end - start),
+    base: spans.map(({ start }) => placeOf(start)),
+    x: spans.map(({ start, end }) => placeOf(end) - placeOf(start)),
     y: spans.map(({ row }) => row + 0.5),
     width: 1,
     marker: { color: INK, pattern: { shape: "/", size: 6, solidity: 0.2, fgcolor: INK, bgcolor: CLEAR } },
@@ -205,7 +247,7 @@ function routeLine({ rows }, order) {
   return {
     type: "scatter",
     mode: "lines+markers",
-    x: hops.flatMap(([from, to]) => [from.end, to.start, null]),
+    x: hops.flatMap(([from, to]) => [placeOf(from.end), placeOf(to.start), null]),
     y: hops.flatMap((hop) => [...hop.map((run) => rows.indexOf(run.machine) + 0.5), null]),
     line: { color: INK, width: 1 },
     marker: { size: 4 },

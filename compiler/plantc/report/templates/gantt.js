@@ -2,7 +2,8 @@
 // What a reader does with the Gantt chart: point, zoom, follow an order, save an image.
 
 const MOST_LOADS_LISTED = 12;
-const view = { range: [0, data.end], unit: null, followed: null };
+const firstUnit = machines.length > MANY_MACHINES ? (data.usage.bottleneck ?? 0) : "";
+const view = { range: [0, placeOf(data.end)], unit: data.units[firstUnit] ?? null, followed: null };
 const chart = byId("gantt");
 let frame;
 
@@ -13,31 +14,36 @@ function showGantt() {
 }
 
 function zoomTo(from, to) {
-  const length = Math.min(Math.max(to - from, 1 / 60), data.end);
-  const start = Math.min(Math.max(from, 0), data.end - length);
+  const length = Math.min(Math.max(to - from, 1 / 60), placeOf(data.end));
+  const start = Math.min(Math.max(from, 0), placeOf(data.end) - length);
   view.range = [start, start + length];
   showGantt();
 }
 
-/** The machine under the pointer, with its run or its downtime there. */
+/** The machine or the crew under the pointer, with what it does there. */
 function pointedAt({ clientX, clientY }) {
   const corner = chart.getBoundingClientRect();
-  const minute = view.range[0] + (clientX - corner.left - frame.left) * frame.minutesAPixel;
-  const machine = frame.rows[Math.floor((clientY - corner.top - frame.top) / frame.rowHeight)];
-  if (!machine || minute < view.range[0] || minute > view.range[1]) return {};
-  const distance = ({ start, end }) => Math.max(start - minute, minute - end);
+  const place = view.range[0] + (clientX - corner.left - frame.left) * frame.minutesAPixel;
+  const row = Math.floor((clientY - corner.top - frame.top) / frame.rowHeight);
+  const [machine, crew] = [frame.rows[row], crews[row - frame.rows.length]];
+  if (!(machine || crew) || place < view.range[0] || place > view.range[1]) return {};
+  const distance = ({ start, end }) => Math.max(placeOf(start) - place, place - placeOf(end));
   const nearest = (spans) =>
     spans.filter((span) => distance(span) < 3 * frame.minutesAPixel).sort((a, b) => distance(a) - distance(b))[0];
-  return { machine, run: nearest(machine.runs), down: nearest(machine.down) };
+  if (crew) return { crew, level: nearest(crew.levels) };
+  return { machine, run: nearest(machine.runs), down: nearest(machine.down), changeover: nearest(machine.changeovers) };
 }
 
-function describe({ machine, run, down }) {
+function describe({ machine, run, down, changeover, crew, level }) {
   const line = (...parts) => element("div", {}, ...parts);
-  const { start, end } = run ?? down;
+  const times = ({ start, end }) => `${timeText(start)} to ${timeText(end)} (${durationText(end - start)})`;
+  if (crew) return [line(element("b", {}, `Crew ${crew.name}`)), line(times(level)), line(`${level.busy} of ${level.there} at work`)];
   const mode = run?.mode && machine.unit.hasModes ? `, mode ${run.mode}` : "";
   const lines = [line(element("b", {}, `${machine.unit.name}, machine ${machine.label}${mode}`))];
-  if (run?.mode === null) lines.push(line(`Already under way, until ${timeText(end)}`));
-  else lines.push(line(`${run ? "" : "Down from "}${timeText(start)} to ${timeText(end)} (${durationText(end - start)})`));
+  if (run?.mode === null) lines.push(line(`Already under way, until ${timeText(run.end)}`));
+  else lines.push(line(run ? times(run) : down ? `Down from ${times(down)}` : `Changeover from ${times(changeover)}`));
+  const pauses = machine.pauses.filter(({ start }) => run && start >= run.start && start < run.end);
+  lines.push(...pauses.slice(0, 3).map((pause) => line(`Paused from ${times(pause)}`)));
   if (!run?.loads.length) return lines;
   lines.push(line(`${percent(run.held / run.capacity)} full: ${number(run.held)} of ${number(run.capacity)}`));
   for (const { order, step, quantity } of run.loads.slice(0, MOST_LOADS_LISTED)) {
@@ -50,7 +56,7 @@ function describe({ machine, run, down }) {
 function showTip(event) {
   const tip = byId("tip");
   const found = pointedAt(event);
-  tip.hidden = !(found.run || found.down);
+  tip.hidden = !(found.run || found.down || found.changeover || found.level);
   if (tip.hidden) return;
   tip.replaceChildren(...describe(found));
   // Beside the pointer, on whichever side has room.
@@ -84,8 +90,8 @@ function follow(order, zoom = true) {
   if (!order?.loads.length || !zoom) return showGantt();
   view.unit = null;
   byId("unit").value = "";
-  const from = smallest(order.loads.map((load) => load.run.start));
-  const to = largest(order.loads.map((load) => load.run.end));
+  const from = placeOf(smallest(order.loads.map((load) => load.run.start)));
+  const to = placeOf(largest(order.loads.map((load) => load.run.end)));
   zoomTo(from - 0.05 * (to - from), to + 0.05 * (to - from));
 }
 
@@ -113,13 +119,20 @@ const MOVES = { earlier: [-0.5, -0.5], later: [0.5, 0.5], "zoom-in": [0.25, -0.2
 for (const [id, shares] of Object.entries(MOVES)) {
   byId(id).onclick = () => zoomTo(...view.range.map((end, i) => end + shares[i] * (view.range[1] - view.range[0])));
 }
-byId("whole").onclick = () => zoomTo(0, data.end);
+byId("whole").onclick = () => zoomTo(0, placeOf(data.end));
+byId("fold").checked = true; // a browser may remember it from before
+byId("fold").onchange = ({ target }) => {
+  const minutes = view.range.map(minuteAt);
+  folds = target.checked ? FOLDS : [];
+  zoomTo(...minutes.map(placeOf));
+};
 for (const format of ["png", "svg"]) {
   const size = () => ({ width: chart.layout.width, height: chart.layout.height, scale: format === "png" ? 2 : 1 });
   byId(`save-${format}`).onclick = () => Plotly.downloadImage(chart, { format, filename: "gantt", ...size() });
 }
 
 data.units.forEach((unit, i) => byId("unit").append(new Option(unit.name, i)));
+byId("unit").value = firstUnit;
 byId("unit").onchange = ({ target }) => {
   view.unit = data.units[target.value] ?? null;
   showGantt();

@@ -6,7 +6,7 @@ const orders = data.orders.map(([id, recipe, legend, quantity, done, complete, s
 ));
 
 // A row of the Gantt chart each.
-const machines = data.units.flatMap((unit) => unit.machines.map((label) => ({ unit, label, runs: [], down: [] })));
+const machines = data.units.flatMap((unit) => unit.machines.map((label) => ({ unit, label, runs: [], down: [], changeovers: [], pauses: [] })));
 
 for (const [row, start, end, mode, capacity, loads] of data.runs) {
   const run = { machine: machines[row], start, end, mode, capacity, held: 0 };
@@ -18,7 +18,16 @@ for (const [row, start, end, mode, capacity, loads] of data.runs) {
   });
   machines[row].runs.push(run);
 }
-for (const [row, start, end] of data.down) machines[row].down.push({ start, end });
+for (const kind of ["down", "changeovers", "pauses"]) {
+  for (const [row, start, end] of data[kind]) machines[row][kind].push({ start, end });
+}
+
+// Each has a row below the machines.
+const crews = data.crews.map(({ name, levels }) => ({
+  name,
+  most: Math.max(1, largest(levels.map(([, there]) => there))),
+  levels: levels.map(([start, there, busy], i) => ({ start, end: levels[i + 1]?.[0] ?? data.end, there, busy })),
+}));
 
 const ordersIn = (run) => [...new Set(run.loads.map((load) => load.order))];
 

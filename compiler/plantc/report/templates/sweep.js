@@ -18,8 +18,8 @@ const either = (against, alone) => (variants.some((v) => !v.isBaseline && v.mean
 
 // Times differ by factors, so their axis is logarithmic, and shows 1 + the relative time.
 const TIME = either(
-  { figure: "relative_time", title: "Time, as a multiple of the baseline's", offset: 1, text: (v) => `${number(1 + v)}×`, look: { type: "log", ticksuffix: "×" } },
-  { figure: "seconds", title: "Seconds", text: number, look: { type: "log" } },
+  { figure: "relative_time", title: "Computing time, as a multiple of the baseline's", offset: 1, text: (v) => `${number(1 + v)}×`, look: { type: "log", ticksuffix: "×" } },
+  { figure: "seconds", title: "Seconds of computing", text: number, look: { type: "log" } },
 );
 TIME.look.tickformat = ",.2~f"; // in full, where plotly would write 2 for 20
 
@@ -54,7 +54,7 @@ function drawTradeOff(id, title, across, up) {
 }
 
 function drawTradeOffs() {
-  drawTradeOff("quality", "Quality against time", TIME, either(relative("objective_benefit", "Objective benefit"), absolute("throughput", "Throughput")));
+  drawTradeOff("quality", "Quality against computing time", TIME, either(relative("objective_benefit", "Objective benefit"), absolute("throughput", "Throughput")));
   drawTradeOff(
     "balance",
     "Throughput against makespan",

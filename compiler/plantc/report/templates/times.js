@@ -32,6 +32,11 @@ function timeText(minute) {
   return countsDays || minute >= DAY ? `${day} ${time}` : time;
 }
 
+/** Each mark's time, and its day if that is a new one. */
+function markTexts(minutes) {
+  return minutes.map(dayAndTime).map(([day, time], i, all) => (countsDays && day !== all[i - 1]?.[0] ? `${time}<br>${day}` : time));
+}
+
 /** An axis with round times, as close as their labels allow. */
 function timeAxis([from, to], pixels) {
   const least = (to - from) / Math.max(2, pixels / ((data.clock ? 85 : 55) * (isPrinting() ? 0.8 : 1)));
@@ -47,10 +52,6 @@ function timeAxis([from, to], pixels) {
     const first = Math.ceil((Math.max(from, since) + offset) / step - 1e-9);
     for (let n = first; n * step - offset < until; n++) tickvals.push(n * step - offset);
   });
-  const ticktext = tickvals.map((minute, i) => {
-    const [day, time] = dayAndTime(minute);
-    if (step >= DAY) return day;
-    return countsDays && (i === 0 || day !== dayAndTime(tickvals[i - 1])[0]) ? `${time}<br>${day}` : time;
-  });
+  const ticktext = step >= DAY ? tickvals.map((minute) => dayAndTime(minute)[0]) : markTexts(tickvals);
   return axis("", { type: "linear", range: [from, to], tickvals, ticktext, tickangle: 0, ticks: "outside", tickcolor: LINE });
 }
