@@ -127,6 +127,7 @@ class Step:
     opens_block: bool  # one begins when this step ends
     chunk: float  # how many items to book at a time
     fullest: int  # the mode in the rest of the block with the highest minimum load
+    way: int  # the least time from here to that mode
 
 
 @record
@@ -230,6 +231,7 @@ class Take:
     """What is needed to undo the moving of items into a run."""
 
     lot: int
+    moved: float
     left: float
     into: int
     quantity: float  # of `into` before, or 0 if that is new

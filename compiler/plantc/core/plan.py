@@ -68,7 +68,7 @@ class Plan:
     def earlier_in(cls, plant: Plant) -> "Plan":
         """The earlier plan, less the loads that name no order, step or place of this plant.
 
-        It may still break any rule, or hold items that are gone. A machine that is gone is unseated.
+        It may still break any rule, or hold items that are gone.
         """
         recipes = {order.id: plant.recipes[order.recipe] for order in plant.orders}
         runs = []
@@ -120,6 +120,12 @@ class Plan:
         loads = self.loads[kept[self.loads["run"]]]
         loads["run"] = (kept.cumsum() - 1)[loads["run"]]
         return Plan(self.runs[kept], loads)
+
+    def without(self, other: "Plan") -> "Plan":
+        """Less the runs that start when and where one of the other's does."""
+        keys = ["unit", "machine", "start"]
+        taken = set(other.runs[keys].tolist())
+        return self.where(np.array([run not in taken for run in self.runs[keys].tolist()], bool))
 
     def until(self, tick: int) -> "Plan":
         """The runs that start by then."""

@@ -35,7 +35,12 @@ class Room(NamedTuple):
 
 
 def lay_out(
-    plant: Plant, window: Window, preference: Preference, spacing: Sequence[int], room: Room, most_runs: int
+    plant: Plant,
+    window: Window,
+    preference: Preference,
+    spacing: Sequence[int],
+    room: Room,
+    most_runs: int,
 ) -> Tables:
     instance = Instance.of(plant)
     tables = {name: table(kind, 1) for name, kind in TABLES.items() if not get_args(kind)}
@@ -136,7 +141,10 @@ def _add_work(tables: Tables, instance: Instance, window: Window) -> None:
         instance.periods,
         (tick > window.start) & (known.release[number] > window.start),
     )
-    tick = tick + ((tick == known.release[number]) & (tick % periods.every == periods.length))
+    if periods.has_gaps:
+        released = np.unique(tick[tick == known.release[number]]).tolist()
+        ends = [t for t in released if t == periods.end(periods.at(t))]
+        tick = tick + ((tick == known.release[number]) & np.isin(tick, ends))
     stage = orders["first_stage"][row] + step - entry[row]
     lots = table(f.Lot, len(tick), stage=stage, quantity=quantity, ready=tick, is_new=is_new)
     lots["run"] = lots["parent"] = -1

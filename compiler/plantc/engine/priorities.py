@@ -114,7 +114,9 @@ def _work_left(shop: Shop, sharpness: float) -> Floats:
     unit, stages, orders = tables["modes"]["unit"][mode], tables["stages"], tables["orders"]
     work = machine_time(tables) / tables["units"]["machines"][unit]
     load = np.bincount(unit, work)
-    to_go = np.append((work * (load / max(load.max(), 1))[unit] ** sharpness)[::-1].cumsum()[::-1], 0)
+    to_go = np.append(
+        (work * (load / max(load.max(), 1))[unit] ** sharpness)[::-1].cumsum()[::-1], 0
+    )
     return to_go[:-1] - to_go[(orders["first_stage"] + orders["stages"])[stages["order"]]] + 1
 
 

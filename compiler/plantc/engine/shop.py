@@ -70,7 +70,9 @@ class Shop:
 
     def _lay_out(self) -> None:
         spacing = self.spacing or [0] * len(self.plant.units)
-        self.tables = lay_out(self.plant, self.window, self.preference, spacing, self.room, self.most_runs)
+        self.tables = lay_out(
+            self.plant, self.window, self.preference, spacing, self.room, self.most_runs
+        )
         self.setting, self.tally = self.tables["setting"][0], self.tables["tally"][0]
         self.setting["stop"], self.setting["minds_stranding"] = self.stop, self._minds_stranding
         if self.earlier:
@@ -137,7 +139,11 @@ class Shop:
                 return self.score
 
     def replay(
-        self, plan: Plan, not_before: Ints | None = None, keeps_machines: bool = True, is_trusted: bool = True
+        self,
+        plan: Plan,
+        not_before: Ints | None = None,
+        keeps_machines: bool = True,
+        is_trusted: bool = True,
     ) -> Ints:
         """Each run as soon as it can start, from its own start on or from `not_before`.
 

@@ -93,7 +93,19 @@ class Walker:
         shop.setting["resume"], shop.setting["look_back"] = shop.window.start, NEVER
         shop.setting["is_snug"] = walk["freezes"] = in_sequence
         is_last = walk["aim"] == LAST
-        for k, v in (dict(frees=24, p_place=.3, p_free=.4, p_batch=.25, p_order=.05 if is_last else .25, p_shift=.04 if is_last else .12, p_trail=.95 if is_last else .45, thermostat=.02) | TUNE).items():
+        for k, v in (
+            dict(
+                frees=24,
+                p_place=0.3,
+                p_free=0.4,
+                p_batch=0.25,
+                p_order=0.05 if is_last else 0.25,
+                p_shift=0.04 if is_last else 0.12,
+                p_trail=0.95 if is_last else 0.45,
+                thermostat=0.02,
+            )
+            | TUNE
+        ).items():
             walk[k] = v
         shop.run(STAND)
         return shop.score

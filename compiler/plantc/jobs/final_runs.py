@@ -6,16 +6,18 @@ from functools import cached_property
 from plantc.core.goal import Scores, margin, sense
 from plantc.core.instance import Instance
 from plantc.core.plan import Plan
-from plantc.core.score import OVERDUE, goes_by_forecast
+from plantc.core.score import OVERDUE, goes_by_forecast, in_turn
 from plantc.core.spacing import spacings
 from plantc.core.window import window_from
 from plantc.engine.forecast import Forecast, going_on
 from plantc.engine.priorities import policies
+from plantc.engine.search import Budget, Search
 from plantc.engine.shop import Shop
 from plantc.engine.tightening import tightened, topped_up
 from plantc.errors import warn
 from plantc.files.job_state import Point
-from plantc.jobs.first_plan import first_events, shop_for
+from plantc.jobs.first_plan import QUICK_EFFORT, first_events, shop_for
+from plantc.jobs.goals import both
 from plantc.jobs.steadiness import is_worth_a_reshuffle
 from plantc.jobs.task import Scorer
 from plantc.jobs.windows import last_final_start
@@ -60,6 +62,12 @@ class FinalRuns:
         else:
             is_better = not first.score < theirs.score if is_read else theirs.score < first.score
         return (theirs if is_better else first).plan
+
+    def least_by_forecast(self, known: list[Plan]) -> Plan:
+        """The low end of a front. Models miss it where they take an open order to cost too little."""
+        plant, window = self.scorer.plant, self.scorer.window
+        shop = shop_for(plant, window, self.spacing, in_turn(*both(plant.objective)[::-1]))
+        return Search(shop, Budget(effort=QUICK_EFFORT), known).run(lambda _: False).plan
 
     def completed(self, point: Point) -> Plan:
         """Objectives of finish times do not care about work that sets none, but a planner does."""

@@ -121,7 +121,8 @@ def searched(shop: Shop, known: list[Plan], budget: Budget, watch: Watch | None)
         best, is_interrupted = search.run(is_unbeatable, show), search.is_interrupted
     return FirstPlan(
         best.plan,
-        is_unbeatable(best.score), is_interrupted,
+        is_unbeatable(best.score),
+        is_interrupted,
         not _keeps_the_rules(best.score),
     )
 

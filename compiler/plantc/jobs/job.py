@@ -40,7 +40,9 @@ class Job:
         if options.pareto:
             _check_front(plant, options)
         check_beyond_the_horizon(plant)
-        return cls(plant, options, JobState(given_start=given_start))
+        fixed = Plan.fixed_in(plant)
+        given_start = given_start.without(fixed) if given_start and fixed else given_start
+        return cls(plant, options, JobState(past=fixed, given_start=given_start))
 
     @property
     def periods(self) -> Periods:
@@ -161,7 +163,7 @@ class Job:
     def leaving(self, plan: Plan, choice: Choice | Chosen | None) -> "Job | Finished":
         plant, runs, period = self.plant, self._final_runs, self.state.period
         if self.periods.count == 1 and not self.periods.looks_ahead:
-            return of_one_window(runs, plan, choice)
+            return of_one_window(runs, plan, choice, self.options.pareto)
         final, ahead = runs.split(plan)
         past = self.state.past + final
         is_over = not final and is_at_a_standstill(plant, past, period, runs.spacing)

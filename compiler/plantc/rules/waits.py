@@ -151,15 +151,17 @@ def fill(tables: Tables, plant: Plant, window: Window) -> bool:
     for number in np.flatnonzero(steps["is_timed"])[::-1].tolist():
         steps["block"][number - 1] = steps["block"][number] + 1
     for number in np.flatnonzero(steps["is_timed"] | steps["opens_block"]).tolist():
-        steps[["chunk", "fullest"]][number] = _chunk(instance, number, int(steps["block"][number]))
+        steps[["chunk", "fullest", "way"]][number] = _chunk(
+            instance, number, int(steps["block"][number])
+        )
     _start_clocks(tables, instance, window)
     return True
 
 
-def _chunk(instance: Instance, first: int, block: int) -> tuple[float, int]:
+def _chunk(instance: Instance, first: int, block: int) -> tuple[float, int, int]:
     """About as many items as can go through a block at once, and its mode of the highest minimum."""
     steps, modes, machines = instance.steps, instance.modes, instance.machines
-    largest, passing, least, fullest = 0.0, np.inf, 0.0, -1
+    largest, passing, least, fullest, way = 0.0, np.inf, 0.0, -1, 0
     for step in range(first, first + block + 1):
         own = steps.modes_of(step)
         largest = max(largest, *modes.capacity[own])
@@ -171,7 +173,8 @@ def _chunk(instance: Instance, first: int, block: int) -> tuple[float, int]:
             )
         if modes.min_load[easiest := min(own, key=lambda mode: modes.min_load[mode])] > least:
             least, fullest = modes.min_load[easiest], easiest
-    return max(least, min(largest, passing)), fullest
+            way = steps.time_left[first] - steps.time_left[step]
+    return max(least, min(largest, passing)), fullest, way
 
 
 def _start_clocks(tables: Tables, instance: Instance, window: Window) -> None:

@@ -16,10 +16,10 @@ _MOST_TO_JOIN, _MOST_TOO_SOON = 32, 3  # runs with room that are looked at
 
 
 @kernel
-def book_block(floor: Floor, size: int, not_before: int, may_break: bool) -> bool:
+def book_block(floor: Floor, size: int, not_before: int, may_lack: bool, may_overrun: bool) -> bool:
     """Book the first `size` members of the cohort through their step and the rest of its block.
 
-    If that fails the floor is as it was, unless it `may_break` a rule, which the score then shows.
+    If that fails the floor is as it was, unless it may break a rule, which the score then shows.
     """
     tally, cohort = floor.tally, floor.cohort
     step_number = floor.stages[floor.lots[cohort[0].lot].stage].step
@@ -32,10 +32,10 @@ def book_block(floor: Floor, size: int, not_before: int, may_break: bool) -> boo
         beyond, is_kept = 2 * size, True
         for k in range(block + 1):
             first_lot = tally.lots
-            if not book_step(floor, size, beyond, floor.holds[k].value, may_break):
+            if not book_step(floor, size, beyond, floor.holds[k].value, may_lack):
                 undo_to(floor, runs, takes)
                 return False
-            if not (may_break and tries == _MOST_TRIES - 1):
+            if not (may_overrun and tries == _MOST_TRIES - 1):
                 is_kept = _is_in_time(floor, first_lot, step_number)
             if not is_kept:
                 break
@@ -150,7 +150,9 @@ def _best_new_run(
     step, choices = floor.steps[floor.stages[number].step], floor.choices[number]
     order, most = floor.orders[floor.stages[number].order], 0.0
     whole = order.quantity if order.is_together else 0.0
-    for place in range(max(choices.place, 0), step.places if choices.place < 0 else choices.place + 1):
+    for place in range(
+        max(choices.place, 0), step.places if choices.place < 0 else choices.place + 1
+    ):
         number = floor.places[step.first_place + place].mode
         mode = floor.modes[number]
         load = min(mode.capacity, rest)

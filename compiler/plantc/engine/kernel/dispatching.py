@@ -7,27 +7,30 @@ is on the floor already.
 from plantc.core.floor import SOMETHING, Floor, Queue, Unit
 from plantc.core.records import inlined, kernel
 from plantc.engine.kernel import hooks
-from plantc.engine.kernel.booking import book_block, enrol
-from plantc.engine.kernel.heaps import pop, push
-from plantc.engine.kernel.placing import earliest, has_room, open_run, run_at, take, undo_to
+from plantc.engine.kernel.heaps import pop
+from plantc.engine.kernel.placing import earliest, has_room, open_run, run_at
 from plantc.engine.kernel.queueing import (
     EVENTS,
     arrive,
     clear_queues,
-    count,
     expect,
-    expect_lots,
     gather,
     head,
     next_arrival,
     set_alarm,
     wake,
 )
+from plantc.engine.kernel.reserving import (
+    book_from,
+    book_what_is_timed,
+    cohort_amount,
+    expect_bookings,
+    load_cohort,
+    top_up,
+)
 from plantc.plant.amounts import DUST
 from plantc.plant.work import NEVER
-from plantc.rules import changeovers, min_load, waits
-
-_MOST_FAILURES = 8  # bookings in a row, after which a queue's items are left where they are
+from plantc.rules import changeovers
 
 
 @kernel
@@ -35,11 +38,11 @@ def dispatch(floor: Floor) -> None:
     setting, tally, events = floor.setting, floor.tally, floor.queues[EVENTS]
     clear_queues(floor)
     tally.now, first_run = setting.resume, tally.runs
-    _book_what_is_timed(floor)
+    book_what_is_timed(floor)
     for number in range(setting.roots):
         if not floor.lots[number].is_new:
             expect(floor, floor.lots[number].ready, number)
-    _expect_bookings(floor, first_run, setting.given_lots)
+    expect_bookings(floor, first_run, setting.given_lots)
     root, finished = 0, tally.finished_orders
     while has_room(floor):
         while root < setting.roots and not floor.lots[root].is_new:
@@ -83,7 +86,7 @@ def _take_the_news(floor: Floor) -> None:
         elif item % 2:
             wake(floor, (-1 - item) // 2)
         else:
-            _top_up(floor, (-2 - item) // 2)
+            top_up(floor, (-2 - item) // 2)
 
 
 @inlined
@@ -128,7 +131,7 @@ def _start_a_run(floor: Floor, number: int) -> bool:
         queue.stamp, tally.takes = tally.stamp, 0
         if queue.sleep > tally.now:
             set_alarm(floor, number, queue.sleep)
-        elif _book_from(floor, queue) if queue.is_booked else _start_from(floor, queue):
+        elif book_from(floor, queue) if queue.is_booked else _start_from(floor, queue):
             return True
 
 
@@ -181,12 +184,12 @@ def _start_from(floor: Floor, queue: Queue) -> bool:
             set_alarm(floor, mode.unit, more)
             return False
     size = gather(floor, queue, load)
-    load = _cohort_amount(floor, size)
+    load = cohort_amount(floor, size)
     if load < max(SOMETHING, mode.min_load - DUST):
         return False
     if mode.time_per_item and not _can_begin(floor, queue.mode, load):
         return False
-    _load(floor, size, open_run(floor, found, False))
+    load_cohort(floor, size, open_run(floor, found, False))
     return True
 
 
@@ -205,115 +208,3 @@ def _can_begin(floor: Floor, mode: int, load: float) -> bool:
             start = free
         set_alarm(floor, floor.modes[mode].unit, start)
     return False
-
-
-@inlined
-def _cohort_amount(floor: Floor, size: int) -> float:
-    amount = 0.0
-    for i in range(size):
-        amount += floor.cohort[i].amount
-    return amount
-
-
-@kernel
-def _load(floor: Floor, size: int, run: int) -> None:
-    first_lot = floor.tally.lots
-    for i in range(size):
-        member = floor.cohort[i]
-        if has_room(floor):
-            take(floor, member.lot, member.amount, run)
-            count(floor, floor.lots[member.lot].stage, -member.amount)
-    expect_lots(floor, first_lot)
-
-
-@inlined
-def _top_up(floor: Floor, run: int) -> None:
-    """A run that was booked ahead takes along what waits for its mode."""
-    mode = floor.modes[floor.runs[run].mode]
-    floor.tally.takes = 0
-    queue = floor.queues[mode.queue]
-    room = min(queue.waiting, mode.capacity - floor.runs[run].load)
-    _load(floor, gather(floor, queue, min_load.to_spare(floor, floor.runs[run].mode, room)), run)
-
-
-@kernel
-def _book_from(floor: Floor, queue: Queue) -> bool:
-    """Start items on a step that sets a clock going, with their way through the block booked."""
-    tally, unit = floor.tally, floor.modes[queue.mode].unit
-    step = floor.steps[floor.stages[head(floor, queue)].step]
-    amount, least = min(queue.waiting, step.chunk), 1.0
-    if step.fullest >= 0:
-        least = floor.modes[step.fullest].min_load
-        if amount >= least - DUST:
-            amount = hooks.trim(floor, step.fullest, amount, True)
-            if not amount and queue.waiting > step.chunk:  # only a fuller run leaves enough
-                amount = hooks.trim(floor, step.fullest, min(queue.waiting, floor.modes[step.fullest].capacity), True)
-        else:  # they may still join a run that is booked
-            amount = min_load.to_spare(floor, step.fullest, amount)
-    runs, lots, tally.takes = tally.runs, tally.lots, 0
-    size = gather(floor, queue, amount)
-    if not size:  # the first in rank may be an order that stays together
-        size = gather(floor, queue, floor.modes[queue.mode].capacity if amount else 0.0)
-    while size and not book_block(floor, size, tally.now, False):
-        amount = _cohort_amount(floor, size)
-        fewer = max(least, float(int(amount / 2)))
-        size = gather(floor, queue, fewer) if fewer < amount else 0
-    if not size:
-        # More items may make it possible, or else the time up to which it was tried.
-        queue.failures += 1
-        is_worth_it = amount >= least - DUST and queue.failures < _MOST_FAILURES
-        later = floor.holds[0].value
-        queue.sleep = later if is_worth_it and later > tally.now else NEVER
-        set_alarm(floor, unit, queue.sleep)
-        return False
-    # What cannot begin yet leaves the machines to others until it can; but only once.
-    start = floor.runs[floor.lots[lots].run].start if tally.lots > lots else tally.now
-    if start > tally.now and not queue.sleep:
-        undo_to(floor, runs, 0)
-        queue.sleep = start
-        set_alarm(floor, unit, start)
-        return False
-    queue.sleep = queue.failures = 0
-    for i in range(size):
-        count(floor, floor.lots[floor.cohort[i].lot].stage, -floor.cohort[i].amount)
-    _expect_bookings(floor, runs, lots)
-    return True
-
-
-@kernel
-def _expect_bookings(floor: Floor, first_run: int, first_lot: int) -> None:
-    expect_lots(floor, first_lot)
-    for number in range(first_run, floor.tally.runs):
-        run = floor.runs[number]
-        mode = floor.modes[run.mode]
-        if run.load < mode.capacity - SOMETHING and not mode.time_per_item:
-            expect(floor, run.start, -2 - 2 * number)
-
-
-@kernel
-def _book_what_is_timed(floor: Floor) -> None:
-    """Items whose clock is running go before all others, the most urgent first."""
-    tally, urgent, lots = floor.tally, floor.queues[EVENTS], floor.tally.lots
-    for number in range(lots):
-        if floor.lots[number].left and waits.start_by(floor, number) < NEVER:
-            push(floor, urgent, float(waits.start_by(floor, number)), number)
-    while urgent.size:
-        number = pop(floor, urgent)
-        lot, size, tally.takes = floor.lots[number], 1, 0
-        if not lot.left:
-            continue
-        step = floor.stages[lot.stage].step
-        enrol(floor, 0, 0, number, lot.left, lot.ready)
-        fullest = floor.steps[step].fullest
-        lacking = floor.modes[fullest].min_load - lot.left if fullest >= 0 else 0.0
-        for other in range(lots if lacking > DUST else 0):  # those that make up a minimum load
-            mate = floor.lots[other]
-            if (
-                lacking > DUST
-                and other != number
-                and mate.left
-                and floor.stages[mate.stage].step == step
-            ):
-                enrol(floor, 0, size, other, mate.left, mate.ready)
-                size, lacking = size + 1, lacking - mate.left
-        book_block(floor, size, tally.now, False)

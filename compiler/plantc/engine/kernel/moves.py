@@ -49,7 +49,11 @@ def _choices_to_change(floor: Floor, stage: int) -> Choices:
 def _change_place(floor: Floor, stage: int) -> bool:
     places, seen = floor.steps[floor.stages[stage].step].places, floor.seen[stage]
     # The places are in order of their time, and the quick ones are likelier to do.
-    place = -1 if chance(floor) < floor.walk.p_free else min(one_of(floor, places), one_of(floor, 2 * places))
+    place = (
+        -1
+        if chance(floor) < floor.walk.p_free
+        else min(one_of(floor, places), one_of(floor, 2 * places))
+    )
     if place == floor.choices[stage].place:
         return False
     _choices_to_change(floor, stage).place = place
@@ -129,7 +133,11 @@ def _let_go(floor: Floor, stage: int) -> bool:
 @inlined
 def _in_sequence(floor: Floor, stage: int) -> bool:
     kind, seen = chance(floor), floor.seen[stage]
-    if seen.mode >= 0 and floor.modes[seen.mode].capacity > 1 and chance(floor) < floor.walk.p_batch:
+    if (
+        seen.mode >= 0
+        and floor.modes[seen.mode].capacity > 1
+        and chance(floor) < floor.walk.p_batch
+    ):
         return _change_batch(floor, stage)
     if chance(floor) < floor.walk.p_shift:
         return _shift(floor, stage, seen.position + _distance(floor))

@@ -192,7 +192,7 @@ def take(floor: Floor, number: int, quantity: float, run_number: int) -> None:
     stage, mode, undo = floor.stages[lot.stage], floor.modes[run.mode], floor.takes[tally.takes]
     order, onward = floor.orders[stage.order], floor.steps[floor.stages[lot.stage + 1].step]
     undo.lot, undo.left, undo.load = number, lot.left, run.load
-    undo.taken, undo.finish = mode.taken, order.finish
+    undo.moved, undo.taken, undo.finish = quantity, mode.taken, order.finish
     tally.takes += 1
     tally.effort += 1
     run.load += quantity

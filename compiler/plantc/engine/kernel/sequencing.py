@@ -91,7 +91,7 @@ def _place_stage(floor: Floor, number: int) -> None:
             enrol(floor, 0, size, lot, amount, floor.lots[lot].ready)
             size, room, lot = size + 1, room - amount, floor.lots[lot].after
         if not (
-            book_block(floor, size, free, True)
+            book_block(floor, size, free, True, True)
             if step.block
             else book_step(floor, 0, size, free, True)
         ):
