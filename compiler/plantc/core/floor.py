@@ -67,7 +67,7 @@ class Tally:
     is_full: bool  # it ends because a table is full
     needs_calendar: bool  # something would have started after `calendar_end`
     is_sparing: bool  # a unit waits so as to strand no items
-    has_given_up: bool  # nothing more is on its way, so none waits any longer
+    has_given_up: bool  # nothing more is on its way, so none waits this time
 
 
 @record

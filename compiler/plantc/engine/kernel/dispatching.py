@@ -43,7 +43,7 @@ def dispatch(floor: Floor) -> None:
         if not floor.lots[number].is_new:
             expect(floor, floor.lots[number].ready, number)
     expect_bookings(floor, first_run, setting.given_lots)
-    root, finished = 0, tally.finished_orders
+    root, finished, stalls, runs_at_stall = 0, tally.finished_orders, 0, -1
     while has_room(floor):
         while root < setting.roots and not floor.lots[root].is_new:
             root += 1
@@ -51,9 +51,11 @@ def dispatch(floor: Floor) -> None:
         if events.size:
             now = min(now, int(floor.heaps[events.first].key))
         if now == NEVER:
-            if tally.has_given_up or not tally.is_sparing:
+            # Nothing is on its way. Units that wait look again, and then wait no longer.
+            stalls = stalls + 1 if tally.runs == runs_at_stall else 1
+            if stalls > 2 or not tally.is_sparing:
                 break
-            tally.has_given_up, now = True, tally.now
+            tally.has_given_up, runs_at_stall, now = stalls == 2, tally.runs, tally.now
             for number in range(setting.queues):
                 floor.queues[number].sleep = 0
             for number in range(setting.units):
@@ -69,6 +71,7 @@ def dispatch(floor: Floor) -> None:
             root += 1
         _take_the_news(floor)
         _serve_the_woken(floor)
+        tally.has_given_up = False
         if tally.finished_orders != finished:
             finished = tally.finished_orders
             while tally.parked >= 0:
@@ -173,7 +176,7 @@ def _first_queue(floor: Floor, unit: Unit) -> int:
 def _start_from(floor: Floor, queue: Queue) -> bool:
     mode, found, now = floor.modes[queue.mode], floor.found, floor.tally.now
     patience = floor.units[mode.unit].patience
-    load = hooks.trim(floor, queue.mode, min(queue.waiting, mode.capacity), patience >= 0)
+    load = hooks.trim(floor, queue.mode, min(queue.waiting, mode.capacity), patience >= 0 or floor.tally.now > floor.setting.end)
     if load < SOMETHING:
         return False
     if not mode.time_per_item and not _can_begin(floor, queue.mode, load):

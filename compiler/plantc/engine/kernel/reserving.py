@@ -80,6 +80,8 @@ def book_from(floor: Floor, queue: Queue) -> bool:
     while size and not book_block(floor, size, tally.now, False, False):
         amount = cohort_amount(floor, size)
         fewer = max(least, float(int(amount / 2)))
+        if step.fullest >= 0:
+            fewer = hooks.trim(floor, step.fullest, fewer, True)
         size = gather(floor, queue, fewer) if fewer < amount else 0
     if (
         not size
@@ -151,11 +153,14 @@ def _book_with_others(floor: Floor, fullest: int) -> bool:
         for number in range(runs, tally.runs):
             run = floor.runs[number]
             lacking = floor.modes[run.mode].min_load - run.load
+            if run.mode == fullest:
+                lacking = max(lacking, min(room, mode.capacity - run.load))
             for i in range(gather(floor, floor.queues[floor.modes[run.mode].queue], lacking)):
                 if has_room(floor):
                     take(floor, floor.cohort[i].lot, floor.cohort[i].amount, number)
+                    room -= floor.cohort[i].amount
             is_enough = is_enough and run.load >= floor.modes[run.mode].min_load - DUST
-        if is_enough:
+        if is_enough and (room < SOMETHING or tally.has_given_up):
             return True
         undo_to(floor, runs, 0)
     return False
