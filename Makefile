@@ -32,6 +32,7 @@ test-install: $(VENV)/dev
 generated: $(VENV)/dev
 	$(BIN)/python tests/generated.py
 
+# With INSTANCES=FOLDER, the public instances too: see docs/benchmarks.md.
 benchmark: $(VENV)/dev
 	$(BIN)/pip install --quiet --editable ".[benchmark]"
 	-$(BIN)/python benchmarks/compile_speed.py
@@ -41,9 +42,13 @@ benchmark: $(VENV)/dev
 	-$(BIN)/python benchmarks/rules_speed.py
 	-$(BIN)/python benchmarks/solve_speed.py
 	-$(BIN)/python benchmarks/industrial.py
+	-$(BIN)/python benchmarks/search_speed.py
 	-$(BIN)/python benchmarks/quality.py
-	-$(BIN)/python benchmarks/ablation.py
+	-$(BIN)/python benchmarks/demands.py
+	-$(BIN)/python benchmarks/promises.py
+	-$(BIN)/python benchmarks/replanning.py
 	-$(BIN)/python benchmarks/choosing.py
+	$(if $(INSTANCES),-$(BIN)/python benchmarks/public.py "$(INSTANCES)")
 
 # The studies of docs/thesis.md
 thesis: $(VENV)/dev

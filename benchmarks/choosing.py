@@ -1,15 +1,13 @@
 """Grids and objectives side by side, on a laboratory's day and on 15 days of the smaller fab."""
 
-import json
-import sys
+import argparse
 import tempfile
 from pathlib import Path
 
-from measure import PLANTC, ROOT, run
+from measure import PLANTC, ROOT, print_header, print_row, run, verify, warm_up
 
 import plantc
-from plantc.schedule.storage import read_runs
-from plantc.verifier.figures import objectives, plan_of
+from plantc.verifier.figures import objectives as objectives_of
 
 # The objective, the grid, and whether to tighten.
 CHOICES = [
@@ -24,30 +22,37 @@ CHOICES = [
 LIMITS = {"laboratory": 10, "semiconductor-1": 2}  # seconds a day
 
 
-def row(model: str, settings: list[str], folder: Path) -> str:
+def row(model: str, settings: list[str], folder: Path) -> list[str]:
     file = ROOT / f"models/{model}.yaml"
     cost = run([*PLANTC, "solve", file, "-o", folder, *(f"--set={s}" for s in settings)])
     judged = plantc.load(file, overrides=["objective={throughput: position, makespan: flow_time}"])
-    if broken := plantc.verify(judged, folder / "schedule.csv"):
-        sys.exit(f"{model}, {settings}: {broken[0]}")
-    scores = objectives(judged, plan_of(judged, read_runs(folder)[0]))
-    kpis = json.loads((folder / "schedule.json").read_text())["kpis"]
-    figures = [scores["throughput"], *kpis.values(), scores["makespan"]]
-    return " | ".join([*(f"{figure:,.0f}" for figure in figures), f"{cost.seconds:.1f}"])
+    verify(judged, folder / "schedule.csv")
+    schedule = plantc.Schedule.model_validate_json((folder / "schedule.json").read_bytes())
+    scores, kpis = objectives_of(judged, schedule.runs, schedule.orders or ()), schedule.kpis
+    figures = [scores["throughput"], kpis.throughput, kpis.average_makespan or 0]
+    figures += [kpis.completed_orders, scores["makespan"]]
+    return [*(f"{figure:,.0f}" for figure in figures), f"{cost.seconds:.1f}"]
 
 
-def main(folder: Path) -> None:
-    for model, limit in LIMITS.items():
-        print(f"\n{model}: position, throughput, makespan, complete orders, flow time, seconds")
+def main(plants: list[str], objectives: list[str], scale: float, folder: Path) -> None:
+    warm_up()
+    for model in plants:
+        figures = ["`position`", "Throughput", "Average makespan", "Complete orders", "Flow time"]
+        print_header(f"`{model}`", "Grid", *figures, "Seconds")
         rule = ["objective=balanced", "solver.name=dispatch"]
-        print(f"| The best rule | | {row(model, rule, folder)} |", flush=True)
-        for objective, grid, tighten in CHOICES:
+        print_row("The best rule", "", *row(model, rule, folder))
+        for objective, grid, tighten in (choice for choice in CHOICES if choice[0] in objectives):
             settings = [f"objective={objective}", f"horizon.grid={grid}"]
-            settings += [f"horizon.tighten={tighten}", f"solver.time_limit={limit}"]
-            label = f"`{objective}` | {grid}{', tightened' * tighten}"
-            print(f"| {label} | {row(model, settings, folder)} |", flush=True)
+            settings += [f"horizon.tighten={tighten}", f"solver.time_limit={scale * LIMITS[model]}"]
+            label = grid + ", tightened" * tighten
+            print_row(f"`{objective}`", label, *row(model, settings, folder))
 
 
 if __name__ == "__main__":
+    names = list(dict.fromkeys(objective for objective, _, _ in CHOICES))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--plants", nargs="+", choices=LIMITS, default=list(LIMITS))
+    parser.add_argument("--objectives", nargs="+", choices=names, default=names)
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the time limits")
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        main(**vars(parser.parse_args()), folder=Path(scratch))

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import yaml
-from measure import CASES, PLANTC, report, run
+from measure import CASES, PLANTC, report, run, warm_up
 
 SETS = 3  # the first five orders of the 100, the next five, and so on
 
@@ -16,12 +16,14 @@ def main(limit: int, folder: Path) -> bool:
     plant = yaml.safe_load((CASES / "thesis/lab-100.yaml").read_text())
     plant["horizon"] = {"length": "8h", "time": "continuous", "events": 6}
     ratios = []
+    warm_up()
     for first in range(0, 5 * SETS, 5):
         file = folder / "plant.yaml"
         file.write_text(yaml.safe_dump(plant | {"orders": plant["orders"][first : first + 5]}))
         which, seconds = f"orders {first + 1}-{first + 5}", []
         for form, flags in [("compact", []), ("literal", ["--literal"])]:
             cost = run([*PLANTC, "solve", file, "-o", folder, "--time-limit", str(limit), *flags])
+            run([*PLANTC, "verify", file, folder / "schedule.json"])
             found = json.loads((folder / "schedule.json").read_text())
             columns = json.loads((folder / "manifest.json").read_text())["stats"]["columns"]
             print(

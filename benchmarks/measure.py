@@ -24,6 +24,8 @@ ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests/cases"
 PLANTC = [sys.executable, "-m", "plantc"]
 
+RULES = ["oldest", "smallest", "least_work", "fill", "earliest_due", "value"]
+FABS = ["semiconductor-1", "semiconductor-2"]
 COMPILE_KERNEL = """
 from plantc.engine import compiling
 with compiling.may_compile():
@@ -40,16 +42,22 @@ class Cost:
     megabytes: float
 
 
-def run(command: Command) -> Cost:
+def run(command: Command, **environment: str) -> Cost:
+    """On Linux the memory is never less than this process has used, so keep that small."""
     if sys.platform == "win32":
         raise SystemExit("The benchmarks measure memory in a way that Windows lacks. Use WSL.")
-    began = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - began
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
+    with tempfile.TemporaryFile() as output:
+        began = time.perf_counter()
+        process = subprocess.Popen(
+            command, stdout=output, stderr=output, env={**os.environ, **environment}
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            output.seek(0)
+            print(output.read()[-2000:].decode(errors="replace"), file=sys.stderr)
+            raise subprocess.CalledProcessError(process.returncode, command)
     return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
 
 
@@ -70,6 +78,26 @@ def solved(plant: plantc.Plant, **settings: Any) -> plantc.Schedule:
         schedule = plantc.solve(plant, folder, **settings)
     verify(plant, schedule)
     return schedule
+
+
+def fab(name: str) -> plantc.Plant:
+    """One of the thesis's, with `balanced`, for as many days as its orders take."""
+    settings = {"objective": "balanced", "rolling.periods": "all"}
+    return plantc.load(ROOT / f"models/{name}.yaml", overrides=settings)
+
+
+def average_makespan(plant: plantc.Plant, schedule: plantc.Schedule) -> float:
+    kpis = schedule.kpis
+    if kpis.completed_orders < len(plant.orders) or kpis.average_makespan is None:
+        raise SystemExit(f"{plant.name}: the schedule does not complete every order.")
+    return kpis.average_makespan
+
+
+def best_rule(plant: plantc.Plant) -> tuple[str, plantc.Schedule]:
+    """By average makespan, with hindsight. `dispatch` picks a rule for each day."""
+    schedules = {rule: solved(plant, rule=rule) for rule in RULES}
+    schedules["dispatch"] = solved(plant, solver="dispatch")
+    return min(schedules.items(), key=lambda pair: average_makespan(plant, pair[1]))
 
 
 def two_at_a_time(

@@ -16,7 +16,7 @@ START = datetime(2027, 1, 4, 6)
 FEW, MANY = 10_000, 100_000
 
 
-def write_orders(path: Path, count: int) -> None:
+def write_orders(path: Path, count: int, largest: int = 200) -> None:
     """Orders at any step of any recipe, which came in during the last week or come in today."""
     recipes, draw = plantc.load(PLANT).recipes, random.Random(count)
     with path.open("w", newline="", encoding="utf-8") as file:
@@ -27,7 +27,7 @@ def write_orders(path: Path, count: int) -> None:
             step = draw.randint(1, len(recipes[recipe]))
             release = START + timedelta(minutes=draw.randint(-7 * 1440, 1440))
             due = release.date() + timedelta(days=draw.randint(7, 14))
-            table.writerow([f"{number:06}", recipe, draw.randint(1, 200), step, release, due])
+            table.writerow([f"{number:06}", recipe, draw.randint(1, largest), step, release, due])
 
 
 def main(folder: Path) -> bool:

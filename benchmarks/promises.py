@@ -10,7 +10,7 @@ from random import Random
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from measure import print_header, print_row, report, solved, two_at_a_time, warm_up
+from measure import RULES, print_header, print_row, report, solved, two_at_a_time, warm_up
 
 import plantc
 
@@ -40,7 +40,6 @@ TESTS = {
 RUSH_EVERY, RUSH_PRIORITY = 10, 5
 RUSH_LEAD, LEADS = 1, (2, 3, 3, 5)  # in working days; results are due at 17:00
 
-RULES = ["oldest", "smallest", "least_work", "fill", "earliest_due", "value"]
 SEEDS = range(201, 206)  # not for tuning
 
 

@@ -1,47 +1,60 @@
-"""`objective: balanced` on the thesis's two fabs, at 10 s a day, beside the best rule."""
+"""`objective: balanced` on the thesis's two fabs until all is done, beside the best rule."""
 
-import json
+import argparse
 import sys
-import tempfile
-from pathlib import Path
+import time
 
-from measure import PLANTC, ROOT, report, run
+from measure import (
+    FABS,
+    average_makespan,
+    best_rule,
+    fab,
+    print_header,
+    print_row,
+    report,
+    solved,
+    warm_up,
+)
 
 import plantc
 
-# The fewest lots and the longest average makespan that will do at day 15.
-TARGETS = {"semiconductor-1": (83, 4300), "semiconductor-2": (887, 3250)}
+# The longest average makespan that will do, by the seconds for each day.
+MAKESPAN = {
+    "semiconductor-1": {1.0: 3760, 10.0: 3730},
+    "semiconductor-2": {1.0: 3050, 10.0: 3010},
+}
+LOTS = {"semiconductor-1": 83, "semiconductor-2": 880}  # the fewest by day 15
 
 
-def solved(name: str, periods: int | str, folder: Path) -> dict[str, float]:
-    plant = ROOT / f"models/{name}.yaml"
-    settings = ["objective=balanced", f"rolling.periods={periods}", "solver.time_limit=10"]
-    cost = run([*PLANTC, "solve", plant, "-o", folder, *(f"--set={s}" for s in settings)])
-    if broken := plantc.verify(plantc.load(plant, overrides=settings), folder / "schedule.json"):
-        sys.exit(f"{name}: {broken[0]}")
-    schedule = json.loads((folder / "schedule.json").read_text())
-    rule, days = schedule["best_rule"], len(schedule["periods"])
-    print(
-        f"{name}, {days} days at {cost.seconds / days:.1f} s: {schedule['kpis']}; "
-        f"the best rule, {rule['name']}: {rule['kpis']}",
-        flush=True,
-    )
-    return schedule["kpis"]
+def lots_by_day_15(schedule: plantc.Schedule) -> float:
+    return sum(period.throughput for period in (schedule.periods or ())[:15])
 
 
-def main(folder: Path) -> bool:
-    targets = []
-    for name, (lots, makespan) in TARGETS.items():
-        kpis = solved(name, 15, folder / name)
-        targets += [
-            (f"{name}, lots", kpis["throughput"], ">=", lots),
-            (f"{name}, average makespan", kpis["average_makespan"], "<=", makespan),
-        ]
-    for name in TARGETS:
-        solved(name, "all", folder / f"{name}-all")
+def main(plants: list[str], seconds: list[float]) -> bool:
+    warm_up()
+    print_header("Plant", "Method", "Average makespan", "Lots by day 15", "Days", "Seconds a day")
+    targets: list[tuple[str, float, str, float]] = []
+    for name in plants:
+        plant = fab(name)
+        rule, schedule = best_rule(plant)
+        makespan, lots = average_makespan(plant, schedule), lots_by_day_15(schedule)
+        days = len(schedule.periods or ())
+        print_row(name, f"The best rule, `{rule}`", f"{makespan:,.0f}", lots, days, "")
+        for limit in seconds:
+            began = time.perf_counter()
+            schedule = solved(plant, time_limit=limit)
+            taken, days = time.perf_counter() - began, len(schedule.periods or ())
+            makespan, lots = average_makespan(plant, schedule), lots_by_day_15(schedule)
+            method = f"`balanced`, {limit:g} s a day"
+            print_row(name, method, f"{makespan:,.0f}", lots, days, f"{taken / days:.1f}")
+            if most := MAKESPAN[name].get(limit):
+                targets += [(f"{name}, {limit:g} s, average makespan", makespan, "<=", most)]
+            targets += [(f"{name}, {limit:g} s, lots by day 15", lots, ">=", LOTS[name])]
     return report(targets)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        sys.exit(not main(Path(scratch)))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--plants", nargs="+", choices=FABS, default=FABS)
+    parser.add_argument("--seconds", type=float, nargs="+", default=[1, 10], help="for each day")
+    sys.exit(not main(**vars(parser.parse_args())))

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import thesis_figures as thesis
+from measure import warm_up
 from thesis_figures import CONTINUOUS, GRIDS
 
 import plantc
@@ -222,7 +223,10 @@ def main() -> None:
     parser.add_argument("--tiny", action="store_true", help="only to see that it runs")
     parser.add_argument("-o", type=Path, metavar="DIR", help="keep the sweeps here, and resume")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="as for `plantc sweep`")
-    flags, began = parser.parse_args(), time.monotonic()
+    flags = parser.parse_args()
+    if not flags.tiny:
+        warm_up()
+    began = time.monotonic()
     with tempfile.TemporaryDirectory() as scratch:
         studies = Studies(
             TINY if flags.tiny else Scale(), flags.o or Path(scratch), flags.scheduler
