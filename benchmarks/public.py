@@ -173,7 +173,7 @@ def fab_figures(plant: plantc.Plant, file: Path) -> tuple[float, float, float, f
         order.priority * max(0, (found.finish or found.not_before or 0) - (order.due or 0))
         for order, found in zip(plant.orders, finishes, strict=True)
     )
-    return len(broken), ended, tardiness, sum(found.finish is None for found in finishes)
+    return len(broken), ended, float(tardiness), sum(found.finish is None for found in finishes)
 
 
 if __name__ == "__main__":
@@ -191,5 +191,5 @@ if __name__ == "__main__":
     given = vars(parser.parse_args())
     warm_up()
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = Benchmark(**given | {"keep": given["keep"] or Path(scratch)})
-        sys.exit(not report(list(benchmark.all())))
+        given["keep"] = given["keep"] or Path(scratch)
+        sys.exit(not report(list(Benchmark(**given).all())))

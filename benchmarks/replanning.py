@@ -56,7 +56,7 @@ def costs(plant: plantc.Plant, schedule: plantc.Schedule, since: float) -> tuple
     for order in plant.orders:
         if (finish := finishes[order.id]) is None or order.due is None:
             raise SystemExit(f"Order {order.id} has no finish, or no due time.")
-        flow_time += order.priority * (finish - since - order.release + (order.age or 0))
+        flow_time += order.priority * (finish - since - order.since)
         tardiness += order.priority * max(0, finish - since - order.due)
     return flow_time, tardiness
 

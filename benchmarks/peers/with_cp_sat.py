@@ -8,6 +8,7 @@ import json
 import sys
 from collections import defaultdict
 from dataclasses import dataclass, field
+from heapq import heappop, heappush
 from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,6 +28,15 @@ class Place(NamedTuple):
 
 
 @dataclass
+class Run:
+    place: Place
+    start: int
+    end: int
+    items: int = 0
+    first: "Operation | None" = None
+
+
+@dataclass
 class Operation:
     """With the variables that a model gives it."""
 
@@ -37,6 +47,7 @@ class Operation:
     end: Any = None
     runs_on: dict[Place, Any] = field(default_factory=dict)
     joins: list[tuple["Operation", Any]] = field(default_factory=list)  # another's run
+    guess: Any = None  # its Run in the greedy plan
 
 
 def jobs_of(plant: Data) -> list[list[Operation]]:
@@ -71,6 +82,43 @@ def shop_model(plant: Data, jobs: list[list[Operation]]) -> Any:
     return built.model
 
 
+def plan_greedily(units: Data, jobs: list[list[Operation]]) -> None:
+    """First come, first served, as a hint: by itself CP-SAT is slow to find any fair schedule."""
+    setups = {(u, c["from"], c["to"]): c["time"] for u in units for c in units[u]["changeovers"]}
+    last: dict[str, Run] = {}
+
+    def run_at(place: Place, ready: int) -> Run:
+        if before := last.get(place.unit):
+            has_room = before.items < units[place.unit]["capacity"]
+            if before.place == place and has_room and before.start >= ready:
+                return before
+            ready = max(
+                ready, before.end + setups.get((place.unit, before.place.mode, place.mode), 0)
+            )
+        return Run(place, ready, ready + place.time)
+
+    waiting = sorted((job[0].order["release"], number, 0) for number, job in enumerate(jobs))
+    while waiting:
+        ready, number, step = heappop(waiting)
+        operation = jobs[number][step]
+        run = min((run_at(place, ready) for place in operation.places), key=lambda run: run.end)
+        operation.guess = last[run.place.unit] = run
+        run.items += 1
+        if step + 1 < len(jobs[number]):
+            heappush(waiting, (run.end, number, step + 1))
+
+
+def hint(model: Any, operation: Operation) -> None:
+    run = operation.guess
+    run.first = run.first or operation
+    model.add_hint(operation.start, run.start)
+    model.add_hint(operation.end, run.end)
+    for place, opens in operation.runs_on.items():
+        model.add_hint(opens, run.first is operation and place == run.place)
+    for other, joins in operation.joins:
+        model.add_hint(joins, run.first is other)
+
+
 def batch_model(plant: Data, jobs: list[list[Operation]]) -> Any:
     """An operation opens a run on a machine, or joins that of an earlier one of its family."""
     model, units, length = (
@@ -78,7 +126,9 @@ def batch_model(plant: Data, jobs: list[list[Operation]]) -> Any:
         plant["facility"]["units"],
         plant["horizon"]["length"],
     )
-    families, intervals, costs = defaultdict(list), defaultdict(list), []
+    families: dict[tuple[Place, ...], list[Operation]] = defaultdict(list)
+    intervals, costs = defaultdict(list), []
+    plan_greedily(units, jobs)
     for operations in jobs:
         order = operations[0].order
         ready = order["release"]
@@ -96,9 +146,11 @@ def batch_model(plant: Data, jobs: list[list[Operation]]) -> Any:
                 model.add(new.end == other.end).only_enforce_if(joins)
             model.add_exactly_one([*new.runs_on.values(), *(joins for _, joins in new.joins)])
             families[new.places].append(new)
+            hint(model, new)
             ready = new.end
         late = model.new_int_var(0, length, "")
         model.add_max_equality(late, [0, ready - order["due"]])
+        model.add_hint(late, max(0, operations[-1].guess.end - order["due"]))
         costs.append(order["priority"] * late)
     for family in families.values():
         for k, first in enumerate(family):
@@ -125,6 +177,8 @@ def add_changeovers(model: Any, units: Data, operations: list[Operation]) -> Non
                 both = [a.runs_on[at_a], b.runs_on[at_b]]
                 model.add(b.start >= a.end + there).only_enforce_if([*both, comes_first[i, j]])
                 model.add(a.start >= b.end + back).only_enforce_if([*both, ~comes_first[i, j]])
+    for (i, j), is_first in comes_first.items():
+        model.add_hint(is_first, operations[i].guess.start <= operations[j].guess.start)
 
 
 class Recorder(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
