@@ -103,6 +103,19 @@ def test_figures_that_are_shown_together_agree():
     assert (schedule.status == "optimal") == (schedule.gap <= 0.0001)
 
 
+@pytest.mark.usefixtures("plain_kernel")
+def test_a_throughput_objective_has_no_say_beyond_the_horizon():
+    data = plant(orders=[{"quantity": 20}], objective={"in_order": ["early", "flow_time"]})
+    assert plantc.solve(data, solver="dispatch").orders[0].finish == 120
+
+
+def test_an_order_that_follows_one_beyond_the_horizon_does_not_count():
+    orders = [{"quantity": 1}, {"quantity": 1, "release": 90}, {"quantity": 1, "after": ["o2"]}]
+    schedule = plantc.solve(plant(orders=orders, objective="flow_time"))
+    assert (schedule.objective, schedule.status) == (30, "optimal")
+    assert [order.finish for order in schedule.orders] == [30, 120, 150]
+
+
 def test_a_forecast_that_stops_shows_no_order_as_on_time(monkeypatch):
     monkeypatch.setattr("plantc.engine.shop.FORECAST_RUNS", 1000)
     orders = [{"quantity": 10**6, "due": "9999d"}]

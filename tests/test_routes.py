@@ -89,7 +89,7 @@ PAIRS = [
 
 @pytest.mark.parametrize("objective", [*SOLE, *PAIRS, {"in_order": ["runs", "count"]}], ids=str)
 def test_the_search_alone_serves_every_objective(objective):
-    # One run of both at 7 is best by all of them. No rule finds it, and no point of the grid is there.
+    # One run of both at 7 is best by all of them. No rule finds it, and the grid lacks it.
     orders = [{"quantity": 1, "due": 110}, {"quantity": 1, "release": 7, "due": 110}]
     length = 250 if objective in ("last_finish", "changeover_time") else 90
     data = plant({"oven": {"capacity": 2, "time": 100}}, None, orders, length, objective=objective)

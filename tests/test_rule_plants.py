@@ -47,7 +47,7 @@ class TestShifts:
 
 
 def two_colours(objective):
-    """Red is due at 10 and 70, and blue at 40. Only red, blue, red, with two changes, is on time."""
+    """Red is due at 10 and 70, and blue at 40. Only red, blue, red is on time."""
     oven = {"capacity": 1, "modes": {"red": 10, "blue": 10}, "changeovers": [{"time": 20}]}
     recipes = {name: [f"oven:{name}"] for name in oven["modes"]}
     orders = [
@@ -94,7 +94,7 @@ def test_fewest_runs_wait_for_a_full_load(solver):
     orders = [{"quantity": 3}, {"quantity": 2, "release": 90}]
     schedule = plantc.solve(plant(orders=orders, length=120, objective="runs"), solver=solver)
     assert (schedule.objective, schedule.status) == (1, "optimal")
-    assert loads_of(schedule) == [(90, "o1", 1, 3), (90, "o2", 1, 2)]
+    assert sorted(loads_of(schedule)) == [(90, "o1", 1, 3), (90, "o2", 1, 2)]
 
 
 def hindered(units=None, step=None, first=None, order=None, **facility):
@@ -131,7 +131,7 @@ HINDRANCES = {
             },
             order={"deadline": 100},
         ),
-        "changeover",
+        "Changeovers take time on 'mill'",
     ),
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from plantc.core.instance import Instance
 from plantc.core.plan import Plan
-from plantc.core.score import Score, goes_by_forecast, in_turn, preference_of
+from plantc.core.score import _BY_FORECAST, Score, goes_by_forecast, in_turn, preference_of
 from plantc.core.window import Window, window_from
 from plantc.engine.priorities import policies
 from plantc.engine.shop import Policy, Shop
@@ -123,8 +123,11 @@ def forecast_after(plant: Plant, plan: Plan, end: int, ahead: Plan | None = None
     """The runs that follow a schedule which ends at `end`. `ahead` has some that were planned."""
     left = window_from(plant, plan, end, known_until=NEVER)
     window = Window(end, end, left.arrivals, left.busy, left.clocks, left.finishing)
+    # Objectives that are measured within the window have no say in what follows it.
     preference = (
-        preference_of(plant) if goes_by_forecast(plant) else in_turn("tardiness", "flow_time")
+        tuple(level for level in preference_of(plant) if {*level} <= {*_BY_FORECAST})
+        if goes_by_forecast(plant)
+        else in_turn("tardiness", "flow_time")
     )
     shop, resume = Shop(plant, window, preference), resuming_after(plant, end)
     found = [going_on(shop, ahead, resume)]

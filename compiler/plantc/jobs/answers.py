@@ -49,7 +49,7 @@ def take_in(solution: Solution, path: Path, stored: Stored, deadline: float | No
             )
     else:
         plan = codec.decode(np.nan_to_num(values))
-        values = _confirmed(values, plan, solution, path, codec)
+        values = _confirmed(values, plan, solution, path, codec, task.is_foreign)
         try:
             point = task.point(plan.until(task.window.end))
         except NoMachineError as error:
@@ -99,7 +99,9 @@ def _is_credible(solution: Solution, path: Path, task: Task, cost: float, found:
     return False
 
 
-def _confirmed(values: Values, plan: Plan, solution: Solution, path: Path, codec: Codec) -> Values:
+def _confirmed(
+    values: Values, plan: Plan, solution: Solution, path: Path, codec: Codec, is_foreign: bool
+) -> Values:
     """The values, with any that the file lacks filled in, if `plan` bears them out.
 
     Decoding leaves out whatever cannot happen, so comparing with the plan shows any such thing.
@@ -119,7 +121,9 @@ def _confirmed(values: Values, plan: Plan, solution: Solution, path: Path, codec
         found = f"it starts {stated:.10g} items in all, but only {made:.10g} can start."
     else:
         possible = codec.encode(plan)
-        wrong = (np.abs(values - possible) > allowed) & codec.loads
+        # Another release estimated finishes in its own way, but its items flow as ours do.
+        checked = codec.starts | codec.family("wait") if is_foreign else codec.loads
+        wrong = (np.abs(values - possible) > allowed) & checked
         if not wrong.any():
             return np.where(np.isnan(values), possible, values)
         at = int(wrong.argmax())

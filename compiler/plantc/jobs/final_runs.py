@@ -57,7 +57,7 @@ class FinalRuns:
         return min(found, key=lambda forecast: forecast.score).plan
 
     def least_by_forecast(self, known: list[Plan]) -> Plan:
-        """The low end of a front. Models miss it where they take an open order to cost too little."""
+        """The low end of a front. Models may miss it, as they only estimate open orders."""
         plant, window = self.scorer.plant, self.scorer.window
         shop = shop_for(plant, window, self.spacing, in_turn(*both(plant.objective)[::-1]))
         return Search(shop, Budget(effort=QUICK_EFFORT), known).run(lambda _: False).plan
