@@ -26,8 +26,6 @@ class Setting:
     look_back: int  # how many runs of a machine are searched for a gap
     trusts_given: bool  # to keep the waiting limits, if it can be placed as it is
     is_snug: bool  # of machines that are as soon, take the one that leaves the least idle time
-    thrift: float  # what a tick of a machine's time costs a booking, in ticks of waiting
-    waste: float
     minds_stranding: bool
     units_compete: bool  # for something besides their machines
     rules: int  # a bit for each rule that the plant uses
@@ -174,7 +172,7 @@ class Choices:
     rank: float  # the lowest goes first
     hold: int  # the dispatcher keeps its items back until then
     place: int  # or -1 for any
-    patience: float  # in a sequence: the share of a run's time that it waits to join another's run
+    patience: float  # in a sequence: the share of a run's time that it waits to join a run; or -1
     gathers: bool  # in a sequence: it waits until its own items fill a run
 
 

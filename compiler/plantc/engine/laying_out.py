@@ -50,7 +50,6 @@ def lay_out(
     setting, periods = tables["setting"][0], instance.periods
     setting["start"], setting["end"], setting["last"] = window.start, window.end, LAST_TICK
     setting["length"], setting["every"] = min(periods.length, periods.every), periods.every
-    setting["thrift"], setting["waste"] = 0.4, 0.8
     setting["grid_end"] = NEVER if plant.rolling else window.end
     setting["calendar_end"], setting["least_load"] = room.calendar_end, instance.is_whole or LEAST
     runs = room.runs or int(min(2 * least_runs(tables).sum() + 1000, most_runs))
@@ -234,8 +233,8 @@ def _add_scratch(tables: Tables, lots: int) -> None:
         "runs": setting["most_runs"] + 1,
         "holds": longest + 1,
         "woken": 2 * len(tables["units"]),
-        "changes": longest + 200,
-        "old_choices": longest + 200,
+        "changes": longest + 100,
+        "old_choices": longest + 100,
         "sequence": stages + 1,
         "given": 0,
         "given_loads": 0,

@@ -102,10 +102,12 @@ def variations(shop: Shop, best: Policy) -> Iterator[Policy]:
     if (stages.due != NEVER).any():
         for lead in (1.0, 2.0, 3.0):
             yield replace(best, rank=ranks([stages.due - lead * stages.time_left, stages.by_age]))
-    for sharpness in (8, 1):
+    for sharpness in (8, 3, 1):
         work = _work_left(shop, sharpness)
         yield replace(best, rank=ranks([-stages.priority / work, stages.by_age]))
-    yield replace(best, rank=ranks([-stages.time_left, stages.by_age]))
+    yield replace(best, rank=ranks(value(stages)))
+    if "last_finish" in shop.plant.objective.names:
+        yield replace(best, rank=ranks([-stages.time_left, stages.by_age]))
 
 
 def _work_left(shop: Shop, sharpness: float) -> Floats:

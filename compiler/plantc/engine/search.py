@@ -2,32 +2,28 @@
 
 It goes in rounds, each longer than the last. In a round every walker begins at the best plan so far
 and cools down. Some make their plans by the dispatcher and some from a sequence, and the last round
-goes to the kind that did better. With a fixed effort, the result depends only on the seed.
+goes to the kind that gains. With a fixed effort, the result depends only on the seed.
 """
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextvars import copy_context
 from dataclasses import dataclass
 from math import inf
 
 from plantc.core.plan import Plan
-from plantc.core.score import Score
+from plantc.core.score import STRANDED, Score
 from plantc.engine import compiling
 from plantc.engine.compiling import clock
 from plantc.engine.forecast import Forecast, best_policy, going_on
 from plantc.engine.priorities import policies, tempers, variations
+from plantc.engine.rounds import Length, cool_down
 from plantc.engine.shop import Shop
 from plantc.engine.tightening import tightened
 from plantc.engine.walker import Blueprint, Walker
 
-# The share of worse plans that a walker goes on from, as a round begins and as it ends.
-RATES = {False: (0.05, 0.002), True: (0.25, 0.01), "last": (0.06, 0.004)}
-
 _FIRST_ROUND = 5  # plans for each stage
 _GROWTH = 4
-_SLICE = 0.02  # seconds between two looks at the clock
+_FEWEST_PLANS = 40  # that there must be time for, or a round would only use the time up
 _MOST_RUNS_A_STAGE = 30  # beyond which a sequence is too slow to place, as it searches for gaps
 
 
@@ -53,6 +49,7 @@ class Search:
         )
         compiling.is_compiled(6 * shop.effort)
         _, self._policy, score = best_policy(shop, policies(shop))
+        self._seconds_a_plan = shop.seconds
         self._blueprints = {False: (score, Blueprint.as_dispatched(shop))}
         self.best = Forecast.read_off(shop)
         self._spent = 0.0
@@ -67,8 +64,10 @@ class Search:
     ) -> Forecast:
         try:
             if self._stages and not is_enough(self.best.score):
-                seconds = self._budget.deadline - clock()
+                seconds, was_compiled = self._budget.deadline - clock(), compiling.is_compiled()
                 compiling.is_compiled(min(self._patience, self._budget.effort, 1e6 * seconds))
+                if compiling.is_compiled() and not was_compiled:
+                    self._seconds_a_plan = 0.0
                 self._vary_the_rule()
                 self._anneal(is_enough, watch)
         except KeyboardInterrupt:
@@ -76,11 +75,9 @@ class Search:
         self._take_out_idle_time()
         return self.best
 
-    def _has_time(self) -> bool:
-        return (
-            clock() < self._budget.deadline
-            and self._spent + self.shop.effort <= self._budget.effort
-        )
+    def _has_time(self, plans: int = 1) -> bool:
+        has_effort = self._spent + self.shop.effort <= self._budget.effort
+        return has_effort and clock() + plans * self._seconds_a_plan < self._budget.deadline
 
     def _vary_the_rule(self) -> None:
         for vary in (variations, tempers):
@@ -88,11 +85,14 @@ class Search:
                 if not self._has_time():
                     return
                 self._spent += self.shop.effort
-                if (score := self.shop.dispatch(policy)) < self._blueprints[False][0]:
-                    self._policy, self._blueprints[False] = (
-                        policy,
-                        (score, Blueprint.as_dispatched(self.shop)),
-                    )
+                score, before = self.shop.dispatch(policy), self._blueprints[False][0]
+                # Other ranks strand an item fewer only by luck, which is not worth a worse plan.
+                is_luck = vary is variations and Score(before.objectives) < Score(score.objectives)
+                if score < before and not (
+                    is_luck and score.levels[:STRANDED] == before.levels[:STRANDED]
+                ):
+                    self._policy = policy
+                    self._blueprints[False] = score, Blueprint.as_dispatched(self.shop)
                     self._offer(Forecast.read_off(self.shop))
 
     def _anneal(self, is_enough: Callable[[Score], bool], watch: Callable[[Score], None]) -> None:
@@ -102,28 +102,40 @@ class Search:
         threads = (budget.threads or _cores()) if is_timed else 1
         effort, gainless, speed = _FIRST_ROUND * (self._stages + 10.0) * (shop.effort + 5), 0.0, 0.0
         walkers: list[Walker] = []
-        while self._has_time() and gainless < self._patience and not is_enough(self.best.score):
+        gains: list[Score] = []  # of each kind, in the latest round that had any
+        while (
+            self._has_time(_FEWEST_PLANS)
+            and gainless < self._patience
+            and not is_enough(self.best.score)
+        ):
             began, before, left = clock(), self.best.score, budget.deadline - clock()
-            if not walkers:
-                count = max(threads, len(kinds))
-                walkers = [Walker(shop.twin(), 1000 * budget.seed + i) for i in range(count)]
-            # The last round takes all that is left. One before it takes a quarter at most.
+            # The last round takes all that is left. One before it takes a fifth at most.
             is_last = bool(speed) and effort * (1 + _GROWTH / 2) > speed * left
-            if is_last and len(kinds) == 2:
-                scores = [self._blueprints[kind][0] for kind in kinds]
-                kinds = [k for k in kinds if not scores[not k] < scores[k]]
+            if is_last and gains:
+                kinds = _worth_going_on(gains, threads)
+            while len(walkers) < max(threads, len(kinds)):
+                walkers.append(Walker(shop.twin(), 1000 * budget.seed + len(walkers)))
             team = walkers[: max(threads, len(kinds))]
-            effort = min(effort, (budget.effort - self._spent) / len(team))
-            seconds = left if is_last else left / (4 if speed else 12)
             for i, walker in enumerate(team):
                 self._set_off(walker, kinds[i % len(kinds)])
-            seconds = min(seconds, budget.deadline - clock()) / -(-len(team) // threads)
+            starts = [walker.best_score for walker in team]
+            effort = min(effort, (budget.effort - self._spent) / len(team))
+            seconds = min(
+                left if is_last else left / (5 if speed else 15), budget.deadline - clock()
+            )
+            length = Length(inf if is_last else effort, seconds / -(-len(team) // threads))
             try:
-                spent = self._round(
-                    team, threads, inf if is_last else effort, seconds, is_enough, watch
+                spent = cool_down(
+                    team, threads, length, is_enough, lambda s: watch(min(s, self.best.score))
                 )
             finally:
+                found = [
+                    _gain(start, walker.best_score)
+                    for start, walker in zip(starts, team, strict=True)
+                ]
                 self._collect(team)
+            if len(kinds) == 2 and any(any(gain.levels) for gain in found):
+                gains = [min(found[kind::2]) for kind in (0, 1)]
             self._spent += spent
             speed = spent / len(team) / (clock() - began + 1e-9) if budget.deadline < inf else 0.0
             gainless = 0.0 if self.best.score < before else gainless + spent
@@ -141,55 +153,14 @@ class Search:
         walker.stand_at(self._blueprints[in_sequence][1])
         walker.cool()
 
-    def _round(
-        self,
-        team: list[Walker],
-        threads: int,
-        effort: float,
-        seconds: float,
-        is_enough: Callable[[Score], bool],
-        watch: Callable[[Score], None],
-    ) -> float:
-        is_over = False
-
-        def cool_down(walker: Walker) -> float:
-            began, spent, done, slice_ = clock(), 0.0, 0.0, min(effort / 20, 1000.0)
-            hot, cold = RATES[
-                "last" if walker.walk["aim"] == 2 else bool(walker.walk["in_sequence"])
-            ]
-            while done < 1 and not is_over and not is_enough(walker.best_score):
-                spent += walker.anneal(slice_, hot * (cold / hot) ** done if done < 0.95 else 0)
-                done, slice_ = spent / effort, effort / 20
-                if seconds < inf:
-                    taken = clock() - began + 1e-9
-                    done = max(done, taken / max(seconds, 1e-9))
-                    slice_ = min(slice_, spent / taken * min(_SLICE, seconds / 20))
-                if threads == 1:
-                    watch(min(self.best.score, walker.best_score))
-            return spent
-
-        if threads == 1:
-            return sum(map(cool_down, team))
-        with ThreadPoolExecutor(threads) as pool:
-            try:
-                walks = [pool.submit(copy_context().run, cool_down, walker) for walker in team]
-                while wait(walks, 0.1).not_done:
-                    best = min(self.best.score, *(walker.best_score for walker in team))
-                    is_over = is_enough(best)
-                    watch(best)
-                return sum(walk.result() for walk in walks)
-            finally:
-                is_over = True
-
     def _collect(self, team: list[Walker]) -> None:
         for walker in sorted(team, key=lambda walker: walker.best_score):
-            kind = bool(walker.walk["in_sequence"])
-            if walker.best_score < self._blueprints[kind][0]:
+            kind, tally = walker.in_sequence, walker.shop.tally
+            if walker.best_score < max(self._blueprints[kind][0], self.best.score):
                 blueprint = walker.best()
                 self._blueprints[kind] = (score := walker.stand_at(blueprint)), blueprint
-                if score < self.best.score and not walker.shop.tally["needs_calendar"]:
+                if score < self.best.score and not (tally["is_full"] and not self.best.is_stopped):
                     self.best = Forecast.read_off(walker.shop)
-            walker.shop.tally["needs_calendar"] = False
 
     def _take_out_idle_time(self) -> None:
         """A search keeps a wait that costs nothing, but a planner would not."""
@@ -201,6 +172,18 @@ class Search:
         ):
             sooner = going_on(shop, plan)
             self.best = best if best.score < sooner.score else sooner
+
+
+def _gain(start: Score, end: Score) -> Score:
+    """Lower is better here too."""
+    return Score(tuple(new - old for old, new in zip(start.levels, end.levels, strict=True)))
+
+
+def _worth_going_on(gains: list[Score], threads: int) -> list[bool]:
+    """Both kinds if there are threads for both, unless one has gained far more than the other."""
+    better = gains[True] < gains[False]
+    fourfold = Score(tuple(4 * level for level in gains[not better].levels))
+    return [better] if threads == 1 or gains[better] < fourfold else [False, True]
 
 
 def _cores() -> int:

@@ -124,7 +124,9 @@ class Shop:
         self.setting["planned"] = (1 / (1 + (starts - self.window.start) / SOON) ** 2).sum()
 
     def run(self, commands: int, effort: float = 0) -> None:
+        began = compiling.clock()
         compiling.run(self.tables, commands, effort or self.effort)
+        self.seconds = compiling.clock() - began  # that the last plan took
 
     def dispatch(self, policy: Policy, after: Plan | None = None, resume: int = 0) -> Score:
         """The runs of `after` go first, none sooner than it was. Others start from `resume`."""

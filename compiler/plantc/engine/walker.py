@@ -14,9 +14,11 @@ from plantc.engine.priorities import ranks
 from plantc.engine.shop import Shop
 from plantc.plant.work import NEVER
 
-LEEWAY = 6.0
-TUNE = {}
-_WIDTH = 40
+_WIDTH = 40  # positions of a sequence within which moves are made for a while
+
+# The share of worse plans that a walker goes on from, as a round begins and as it ends. A sum over
+# many orders has more moves that cost next to nothing, so it needs a higher share to get anywhere.
+RATES = {"dispatcher": (0.1, 0.005), "sums": (0.25, 0.012), "last_finish": (0.07, 0.005)}
 
 
 @dataclass(frozen=True)
@@ -87,26 +89,11 @@ class Walker:
         before_all["late"] = orders["priority"] @ np.maximum(0, orders["soonest"] - orders["due"])
         before_all["last"] = orders["soonest"].max(initial=0)
         walk["dice"] = walk["dice"] or 1 + (self._seed * 1_000_003 + 7919) ** 3 % (2**31 - 2)
-        walk["in_sequence"], walk["length"], walk["leeway"] = in_sequence, len(sequence), LEEWAY
+        walk["in_sequence"], walk["length"] = in_sequence, len(sequence)
         walk["width"] = min(len(sequence), max(_WIDTH, len(tables["machines"])))
         walk["aim"], walk["second_aim"] = self._measure(BREACHES), self._measure(BREACHES + 1)
         shop.setting["resume"], shop.setting["look_back"] = shop.window.start, NEVER
-        shop.setting["is_snug"] = walk["freezes"] = in_sequence
-        is_last = walk["aim"] == LAST
-        for k, v in (
-            dict(
-                frees=24,
-                p_place=0.3,
-                p_free=0.4,
-                p_batch=0.25,
-                p_order=0.05 if is_last else 0.25,
-                p_shift=0.04 if is_last else 0.12,
-                p_trail=0.95 if is_last else 0.45,
-                thermostat=0.02,
-            )
-            | TUNE
-        ).items():
-            walk[k] = v
+        shop.setting["is_snug"] = in_sequence
         shop.run(STAND)
         return shop.score
 
@@ -118,8 +105,15 @@ class Walker:
     def cool(self) -> None:
         self.shop.tables["levels"]["heat"] = 0
 
-    def anneal(self, effort: float, rate: float) -> int:
-        """Returns the effort that it took."""
+    @property
+    def in_sequence(self) -> bool:
+        return bool(self.walk["in_sequence"])
+
+    def anneal(self, effort: float, done: float) -> int:
+        """At that share of its round. Returns the effort that it took."""
+        kind = "last_finish" if self.walk["aim"] == LAST else "sums"
+        hot, cold = RATES[kind if self.in_sequence else "dispatcher"]
+        rate = hot * (cold / hot) ** done if done < 0.95 else 0
         before = int(self.shop.tally["effort"])
         self.walk["budget"], self.walk["rate"] = max(1, effort), rate
         self.shop.run(ANNEAL, effort)

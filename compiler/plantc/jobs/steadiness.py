@@ -70,7 +70,8 @@ def steadily(
 ) -> tuple[Forecast, bool]:
     """The plan, and whether Ctrl-C ended the search."""
     by_rule = Search(shop, budget, known).best
-    best = mended = going_on(shop, earlier)
+    best = going_on(shop, earlier)
+    shown = best.score
     for price, share in zip(_PRICES, (0.5, 1), strict=True):
         # Only the last objective has a price for a reshuffle, as lateness must not be paid with it.
         preference = [dict(level) for level in shop.preference]
@@ -86,9 +87,9 @@ def steadily(
         search = Search(
             priced, replace(budget, deadline=deadline, effort=budget.effort / 2), [best.plan]
         )
-        found = going_on(shop, search.run(lambda _: False, lambda _: watch(mended.score)).plan)
+        found = going_on(shop, search.run(lambda _: False, lambda _: watch(shown)).plan)
         if share < 1:
-            best = mended = min(best, found, key=lambda forecast: forecast.score)
+            best = min(best, found, key=lambda forecast: forecast.score)
         elif is_worth_a_reshuffle(found.score, best.score):
             best = found
         if search.is_interrupted:

@@ -159,7 +159,7 @@ def fill(tables: Tables, plant: Plant, window: Window) -> bool:
 
 
 def _chunk(instance: Instance, first: int, block: int) -> tuple[float, int, int]:
-    """About as many items as can go through a block at once, and its mode of the highest minimum."""
+    """A step's `chunk`, `fullest` and `way`. A chunk is about as many as can pass in time."""
     steps, modes, machines = instance.steps, instance.modes, instance.machines
     largest, passing, least, fullest, way = 0.0, np.inf, 0.0, -1, 0
     for step in range(first, first + block + 1):

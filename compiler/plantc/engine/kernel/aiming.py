@@ -11,7 +11,7 @@ _LONGEST_TRAIL = 200
 @kernel
 def pick_stage(floor: Floor) -> int:
     walk = floor.walk
-    if 0 <= walk.aim <= LATE_ORDERS and chance(floor) < walk.p_trail:
+    if 0 <= walk.aim <= LATE_ORDERS and chance(floor) < (0.95 if walk.aim == LAST else 0.45):
         stage = _on_the_trail(floor, _costly_order(floor))
         if stage >= 0:
             return stage

@@ -54,7 +54,7 @@ def anneal(floor: Floor) -> None:
                 walk.gains += 1
         else:
             if outcome != WHOLE:
-                floor.levels[outcome].heat *= 1 + floor.walk.thermostat * walk.rate
+                floor.levels[outcome].heat *= 1 + _THERMOSTAT * walk.rate
             _take_back(floor)
 
 
@@ -83,7 +83,7 @@ def _will_do(floor: Floor, luck: float) -> bool:
             if not level.heat:
                 level.heat = 0.05 * (level.value - level.current)
             will_do = level.value - level.current <= level.heat * luck
-            level.heat *= 1 - floor.walk.thermostat if will_do else 1 + floor.walk.thermostat * rate
+            level.heat *= 1 - _THERMOSTAT if will_do else 1 + _THERMOSTAT * rate
             return will_do
     return True
 

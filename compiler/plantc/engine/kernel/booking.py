@@ -11,6 +11,9 @@ from plantc.plant.amounts import DUST
 from plantc.plant.work import NEVER
 from plantc.rules import min_load, waits
 
+# What a tick of a machine's time costs, in ticks of waiting: in a run, and in a changeover.
+_THRIFT, _WASTE = 0.4, 0.8
+
 _MOST_TRIES = 24
 _MOST_TO_JOIN, _MOST_TOO_SOON = 32, 3  # runs with room that are looked at
 
@@ -163,14 +166,14 @@ def _best_new_run(
             continue
         wanted = load if choices.gathers else max(whole, min(load, mode.min_load))
         ready = max(not_before, _ready_for(floor, first, beyond, wanted))
-        dear = int(floor.setting.thrift * mode.time) + is_lacking * (NEVER // 4)
+        dear = int(_THRIFT * mode.time) + is_lacking * (NEVER // 4)
         if ready + mode.time + dear >= best:
             continue
         if mode.time_per_item:
             load = _timed_load(floor, number, first, beyond, ready, load)
             ready = max(ready, found.start)
         if earliest(floor, number, ready, load, -1) < NEVER:
-            cost = found.end + dear + int(floor.setting.waste * found.waste)
+            cost = found.end + dear + int(_WASTE * found.waste)
             if cost < best:
                 best, most = cost, load
                 copy_slot(found, floor.chosen)

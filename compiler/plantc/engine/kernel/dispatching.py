@@ -176,7 +176,12 @@ def _first_queue(floor: Floor, unit: Unit) -> int:
 def _start_from(floor: Floor, queue: Queue) -> bool:
     mode, found, now = floor.modes[queue.mode], floor.found, floor.tally.now
     patience = floor.units[mode.unit].patience
-    load = hooks.trim(floor, queue.mode, min(queue.waiting, mode.capacity), patience >= 0 or floor.tally.now > floor.setting.end)
+    load = hooks.trim(
+        floor,
+        queue.mode,
+        min(queue.waiting, mode.capacity),
+        patience >= 0 or floor.tally.now > floor.setting.end,
+    )
     if load < SOMETHING:
         return False
     if not mode.time_per_item and not _can_begin(floor, queue.mode, load):

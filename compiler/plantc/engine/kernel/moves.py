@@ -3,9 +3,11 @@
 from plantc.core.floor import Choices, Floor
 from plantc.core.records import inlined, kernel
 from plantc.engine.kernel.aiming import pick_rival, pick_stage
+from plantc.engine.kernel.judging import LAST
 from plantc.engine.kernel.walk import chance, copy_choices, one_of
 
 _MOST_MATES = 12
+_MOST_FREED = 24
 _PATIENCES = (-1.0, 0.0, 0.1, 0.25, 0.5, 1.0)
 _JOININGS = (-1.0, 0.0, 0.0, 0.25, 0.5, 1.0, 4.0)
 
@@ -14,17 +16,17 @@ _JOININGS = (-1.0, 0.0, 0.0, 0.25, 0.5, 1.0, 4.0)
 def move(floor: Floor) -> bool:
     stage = pick_stage(floor)
     step = floor.steps[floor.stages[stage].step]
-    if step.places > 1 and chance(floor) < floor.walk.p_place:
+    if step.places > 1 and chance(floor) < 0.3:
         return _change_place(floor, stage)
     if not floor.walk.in_sequence:
         return _in_the_ranks(floor, stage)
     if not _in_sequence(floor, stage):
         return False
-    if floor.walk.frees and floor.walk.high >= 0:
+    if floor.walk.high >= 0:  # the stages that it disturbs choose their places anew
         if floor.choices[stage].place >= 0 and chance(floor) < 0.7:
             _choices_to_change(floor, stage).place = -1
         low = floor.walk.low
-        for at in range(low, min(floor.walk.length, low + one_of(floor, floor.walk.frees))):
+        for at in range(low, min(floor.walk.length, low + one_of(floor, _MOST_FREED))):
             if floor.choices[floor.sequence[at].stage].place >= 0:
                 _choices_to_change(floor, floor.sequence[at].stage).place = -1
     return True
@@ -49,11 +51,7 @@ def _choices_to_change(floor: Floor, stage: int) -> Choices:
 def _change_place(floor: Floor, stage: int) -> bool:
     places, seen = floor.steps[floor.stages[stage].step].places, floor.seen[stage]
     # The places are in order of their time, and the quick ones are likelier to do.
-    place = (
-        -1
-        if chance(floor) < floor.walk.p_free
-        else min(one_of(floor, places), one_of(floor, 2 * places))
-    )
+    place = -1 if chance(floor) < 0.4 else min(one_of(floor, places), one_of(floor, 2 * places))
     if place == floor.choices[stage].place:
         return False
     _choices_to_change(floor, stage).place = place
@@ -133,15 +131,12 @@ def _let_go(floor: Floor, stage: int) -> bool:
 @inlined
 def _in_sequence(floor: Floor, stage: int) -> bool:
     kind, seen = chance(floor), floor.seen[stage]
-    if (
-        seen.mode >= 0
-        and floor.modes[seen.mode].capacity > 1
-        and chance(floor) < floor.walk.p_batch
-    ):
+    if seen.mode >= 0 and floor.modes[seen.mode].capacity > 1 and chance(floor) < 0.25:
         return _change_batch(floor, stage)
-    if chance(floor) < floor.walk.p_shift:
+    is_last = floor.walk.aim == LAST  # then little but the critical path counts
+    if chance(floor) < (0.04 if is_last else 0.12):
         return _shift(floor, stage, seen.position + _distance(floor))
-    is_whole = chance(floor) < floor.walk.p_order
+    is_whole = chance(floor) < (0.05 if is_last else 0.3)
     if is_whole and chance(floor) < 0.5:
         return _shift_order(floor, stage, _distance(floor))
     rival = pick_rival(floor, stage)

@@ -18,6 +18,8 @@ from plantc.rules import after
 
 WHOLE, UNCHANGED = -1, -2
 
+_LEEWAY = 8.0  # how much worse a plan may look part-way, in units of the heat
+
 
 @inlined
 def go_back(floor: Floor, position: int) -> None:
@@ -69,10 +71,7 @@ def _is_hopeless(floor: Floor, at: int, measure: int, number: int, luck: float) 
         return position.last > (level.current + room) * TICKS_PER_MINUTE
     bound = position.flow if measure == FLOW else position.late
     kept = position.kept_flow if measure == FLOW else position.kept_late
-    if (
-        at > floor.walk.high
-        and bound - kept > (room + floor.walk.leeway * level.heat) * TICKS_PER_MINUTE
-    ):
+    if at > floor.walk.high and bound - kept > (room + _LEEWAY * level.heat) * TICKS_PER_MINUTE:
         return True
     return bound > (level.current + room) * TICKS_PER_MINUTE
 

@@ -13,17 +13,6 @@ class Walk:
     in_sequence: bool  # plans are made from a sequence of stages, and not by the dispatcher
     budget: int  # the effort to spend before returning
     rate: float  # the share of worse plans to go on from
-    leeway: float  # how much worse a sequence may look part-way, in units of the heat
-    freezes: bool
-    frees: int
-    p_place: float
-    p_free: float
-    p_batch: float
-    p_order: float
-    p_shift: float
-    p_trail: float
-    thermostat: float
-    target: int
     aim: int  # the measure of the first objective, or -1 if it is a blend
     second_aim: int
     # The move being tried: the stages whose choices it changed, the unit, and the positions.
@@ -118,8 +107,8 @@ def look(floor: Floor) -> None:
     for number in range(setting.orders):
         floor.orders[number].kept_outcome = floor.orders[number].outcome
     for number in range(setting.machines):
-        lot = floor.runs[floor.runs[number].before].first_lot
-        floor.machines[number].kept_stage = floor.lots[lot].stage - 1 if lot >= 0 else -1
+        last = floor.runs[floor.runs[number].before].first_lot
+        floor.machines[number].kept_stage = floor.lots[last].stage - 1 if last >= 0 else -1
     for number in range(setting.given_lots, floor.tally.lots):
         lot = floor.lots[number]
         stage, run, ready = lot.stage - 1, floor.runs[lot.run], floor.lots[lot.parent].ready
@@ -137,6 +126,7 @@ def look(floor: Floor) -> None:
             step, seen.place = floor.steps[floor.stages[stage].step], 0
             while floor.places[step.first_place + seen.place].mode != run.mode:
                 seen.place += 1
-            if floor.walk.freezes and step.places > 1:
+            # A stage keeps its place until a move frees it, or every move would upset all the rest.
+            if floor.walk.in_sequence and step.places > 1:
                 floor.choices[stage].place = seen.place
     floor.tally.effort += setting.stages // 8
