@@ -40,7 +40,7 @@ Targets = Iterator[tuple[str, float, str, float]]
 
 RELEASE = "7b11397"
 LIMIT = 2  # seconds, for the many orders
-WORSE_PLANS_TAKEN = 0.02  # as in the middle of a round
+HALFWAY = 0.5  # through a round of cooling
 
 # Run by the old code. It also writes the state on day 8, in a file that both can read.
 OLD_PACE = """
@@ -111,7 +111,7 @@ def walker_pace(shop: Shop, in_sequence: bool, seconds: float) -> float:
     )
     began = time.perf_counter()
     while time.perf_counter() < began + seconds:
-        walker.anneal(100_000, WORSE_PLANS_TAKEN)
+        walker.anneal(100_000, HALFWAY)
     return int(walker.walk["tries"]) / (time.perf_counter() - began)
 
 
