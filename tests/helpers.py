@@ -17,6 +17,7 @@ from plantc.api import solving
 from plantc.core.goal import best_in
 from plantc.core.window import make_window
 from plantc.model.build import build_model
+from plantc.report.writing import without_pages
 from plantc.schedule.assembly import make_runs
 
 ROOT = Path(__file__).parent.parent
@@ -96,6 +97,11 @@ def highs_solution(bundle, style=0, name="model.sol"):
     return Path(name)
 
 
+def its_start(bundle):
+    """As from a solver that finds nothing better."""
+    return shutil.copy(bundle.folder / "start.mst", "start.sol")
+
+
 def column_names(bundle):
     return highs_with(bundle.model_file).getLp().col_names_
 
@@ -132,7 +138,8 @@ def loads_of(schedule):
 
 def with_forecast(loaded, **settings):
     """The schedule that `solve` gives, and the runs that its forecast has after it."""
-    finished = solving._run(loaded, None, None, settings | {"restart": True})
+    with without_pages():
+        finished = solving._run(loaded, None, None, settings | {"restart": True})
     return finished.schedule, make_runs(loaded, finished.forecast)
 
 

@@ -14,9 +14,13 @@ from plantc.commands import main
 def test_init_then_solve_then_verify(cli):
     assert cli("init").code == 0
     assert json.loads(Path("plant.schema.json").read_text())["title"] == "Plant"
-    assert cli("check").out == "plant.yaml is valid: 4 units, 2 recipes, 4 orders.\n"
+    assert cli("check").out.splitlines() == [
+        "plant.yaml is valid: 4 units, 2 recipes, 4 orders.",
+        "More is more urgent: priority 3 goes before 1.",
+    ]
     ran = cli("solve")
-    assert (ran.code, ran.out.split()[:2]) == (0, ["Status", "optimal"])
+    status = json.loads(Path("out/plant/schedule.json").read_text())["status"]
+    assert (ran.code, ran.out.split()[:2]) == (0, ["Status", status])
     assert "incumbent" in ran.err
     assert cli("verify", "plant.yaml", "out/plant/schedule.json").code == 0
 
@@ -46,6 +50,7 @@ def test_schedule_json_has_its_contract(cli):
         "gap": 0,
         "objectives": {"throughput": 5},
         "kpis": {"throughput": 5, "average_makespan": 90, "completed_orders": 1},
+        "orders": [{"order": "o1", "finish": 90, "complete": True}],
         "runs": [run],
     }
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from crowded_plants import crowded_plant
-from helpers import ROOT, highs_solution, loads_of, output_of, plant, save
+from helpers import ROOT, highs_solution, its_start, loads_of, output_of, plant, save
 
 import plantc
 from plantc.core.window import make_window
@@ -50,7 +50,7 @@ for line in sys.argv[1:]:
 def test_on_a_fresh_install_only_a_large_solve_needs_numba():
     shutil.copy(ROOT / "models/first.yaml", "small.yaml")
     shutil.copy(LARGE, "large.yaml")
-    save((plantc.compile(LARGE, "made").folder / "start.mst").read_text(), "start.sol")
+    its_start(plantc.compile(LARGE, "made"))
     commands = ["check large.yaml", "stats large.yaml", "compile large.yaml -o out"]
     commands += ["diff out large.yaml", "read out start.sol", "verify large.yaml out/schedule.json"]
     commands += ["solve small.yaml"]
@@ -104,8 +104,10 @@ def test_compiling_is_outside_the_time_limit(builds, monkeypatch):
 
 
 def test_with_no_folder_to_write_it_compiles_for_this_run_alone(builds, capsys, monkeypatch):
-    def read_only(**_):
-        raise PermissionError(13, "Read-only file system")
+    def read_only(dir=None, real=tempfile.TemporaryFile, **keys):
+        if dir and Path(dir).is_relative_to(Path.cwd()):
+            raise PermissionError(13, "Read-only file system")
+        return real(dir=dir, **keys)
 
     monkeypatch.setenv("HOME", str(Path.cwd()))
     monkeypatch.setattr(compiling, "_PACKAGE", Path.cwd())

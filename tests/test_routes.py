@@ -50,7 +50,9 @@ def test_a_crowded_plant(seed, route):
     for order in data["orders"]:
         order.pop("deadline", None)
     if data["objective"] == {"makespan": "last_finish"}:  # it is a deadline too
-        data["objective"] = "balanced"
+        data["objective"] = {"preset": "balanced"}
+    if len(data["objective"]) == 2:
+        data["objective"]["method"] = "lexicographic"  # which takes the fewest solves
     assert_verifies(data | {"rolling": ROLLING[seed % len(ROLLING)]}, route)
 
 
@@ -78,6 +80,14 @@ def test_days_that_are_planned_one_by_one_keep_the_rules_together(seed):
     whole = plantc.load(data | {"horizon": {"length": now}})
     rules = {violation.rule for violation in violations(whole, kept, partial=True)}
     assert rules <= ({"max_wait"} if is_past_saving else set())
+
+
+@pytest.mark.usefixtures("plain_kernel")  # in which an endless loop could be interrupted
+def test_a_start_whose_leading_order_no_longer_fits_the_window():
+    # On the grid the first order's third run is left out, so the second order may never begin.
+    orders = [{"quantity": 3}, {"quantity": 1, "after": ["o1"]}]
+    data = plant({"oven": {"capacity": 1, "time": 10}}, None, orders, 40, "UD40")
+    assert ROUTES["started"](data).kpis.throughput == 2
 
 
 SOLE = [*THROUGHPUTS, "early", *MAKESPANS, *BY_FINISH, *ON_RUNS_AND_ORDERS, "balanced"]

@@ -17,6 +17,11 @@ def test_solve_finds_the_listed_optimum(name):
     assert (schedule.status, schedule.objective) == ("optimal", LISTED[name]["objective"])
 
 
+def test_diff_names_a_recipe_whose_wait_has_changed():
+    a, b = (plant(recipes={"r": ["oven", {"any": ["oven"], "min_wait": t}]}) for t in (10, 20))
+    assert [changed.key for changed in plantc.diff(a, b).inputs] == ["recipes.r"]
+
+
 def clock_times(solver, start, quantity, oven, **facility):
     units, orders = {"oven": {"capacity": 1} | oven}, [{"quantity": quantity}]
     data = plant(units, None, orders, "4d", start=start, objective="flow_time")

@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, by_hand, highs_solution, loads_of
+from helpers import ROOT, by_hand, highs_solution, its_start, loads_of
 
 import plantc
 from plantc.plant.durations import TICKS_PER_MINUTE
@@ -63,7 +63,8 @@ def test_an_unfinished_job_takes_its_pending_solution_and_goes_on(stored):
     plant, past = copied(stored)
     result = plantc.read("out", "out/solution.sol")
     if isinstance(result, plantc.Bundle):
-        result, _ = by_hand(result, highs_solution)
+        is_slow = stored.name in ("continuous", "pareto")
+        result, _ = by_hand(result, its_start if is_slow else highs_solution)
     assert_keeps(result, plant, past)
 
 

@@ -18,7 +18,7 @@ BREACHES = 4
 Preference = tuple[Mapping[str, float], ...]
 
 # These are measured on the forecast, and the others within the window.
-_BY_FORECAST = (*BY_FINISH, "runs", "changeover_time")
+BY_FORECAST = (*BY_FINISH, "runs", "changeover_time")
 
 
 @inlined
@@ -51,7 +51,7 @@ class Score:
 
 
 def goes_by_forecast(plant: Plant) -> bool:
-    return any(name in _BY_FORECAST for name in plant.objective.names)
+    return any(name in BY_FORECAST for name in plant.objective.names)
 
 
 def preference_of(plant: Plant) -> Preference:

@@ -8,7 +8,7 @@ import numpy as np
 
 from plantc.core.instance import Instance
 from plantc.core.plan import Plan
-from plantc.core.score import _BY_FORECAST, Score, goes_by_forecast, in_turn, preference_of
+from plantc.core.score import BY_FORECAST, Score, goes_by_forecast, in_turn, preference_of
 from plantc.core.window import Window, window_from
 from plantc.engine.priorities import policies
 from plantc.engine.shop import Policy, Shop
@@ -125,7 +125,7 @@ def forecast_after(plant: Plant, plan: Plan, end: int, ahead: Plan | None = None
     window = Window(end, end, left.arrivals, left.busy, left.clocks, left.finishing)
     # Objectives that are measured within the window have no say in what follows it.
     preference = (
-        tuple(level for level in preference_of(plant) if {*level} <= {*_BY_FORECAST})
+        tuple(level for level in preference_of(plant) if {*level} <= {*BY_FORECAST})
         if goes_by_forecast(plant)
         else in_turn("tardiness", "flow_time")
     )

@@ -92,11 +92,14 @@ def differing_inputs(a: dict[str, Any], b: dict[str, Any]) -> tuple[Input, ...]:
 
 
 def _comparable(plant: dict[str, Any]) -> dict[str, Any]:
-    def step(unit: str, mode: str) -> str:
-        return unit if mode == "default" else f"{unit}:{mode}"
+    def step(keys: dict[str, Any]) -> object:
+        """As briefly as a plant file can have it."""
+        if keys.keys() == {"unit", "mode"}:
+            return keys["unit"] if keys["mode"] == "default" else f"{keys['unit']}:{keys['mode']}"
+        return keys
 
     return plant | {
-        "recipes": {name: [step(**s) for s in steps] for name, steps in plant["recipes"].items()},
+        "recipes": {name: [step(s) for s in steps] for name, steps in plant["recipes"].items()},
         "orders": {
             order["id"]: {key: value for key, value in order.items() if key != "id"}
             for order in plant["orders"]

@@ -76,6 +76,8 @@ def earliest(floor: Floor, mode_number: int, ready: int, load: float, only: int)
     length = mode.time + int(mode.time_per_item * load + 0.5)
     found.start = floor.setting.last + 1
     found.machine = -1
+    if ready > floor.setting.last:
+        return NEVER
     slot.mode, slot.rules, slot.length = mode_number, mode.rules, length
     first, beyond = only, only + 1
     if only < 0:
