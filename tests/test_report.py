@@ -210,3 +210,63 @@ def test_the_page_of_a_sweep(browser, cli, compile_only):
         mean = browser.run("return quality.data.at(-1)")
         assert [*mean["x"], *mean["y"], *mean["error_y"]["array"]] == pytest.approx([1.2, 0.2, 0.1])
         assert f"■ {NASTY}" in browser.texts(".key")
+
+
+def test_the_page_begins_with_what_why_says(browser, cli):
+    orders = [{"id": LINK, "quantity": 15}, {"id": NASTY, "quantity": 5, "due": 100}]
+    plantc.solve(plant(orders=[*orders, {"quantity": 5}]), "solved", rule="oldest")
+    said = cli("why", "solved", NASTY).out.split("\n\n")[0]
+    for page in (Path("solved/report.html"), plantc.make_report("solved", out="again")):
+        browser.open(page)
+        assert browser.find("h2").text.startswith("1 order is late. 2 orders are still open")
+        assert browser.find(".late-order p").text == " ".join(said.splitlines())
+        cause = f"machines busy, with {LINK}"
+        wait = ["1", "oven", "minute 0", "minute 90", "1 h 30 min", cause]
+        assert browser.rows(".late-order") == [wait]
+        assert browser.find("#open").text == "Open, and not late: o3 minute 150 (forecast)."
+        assert browser.texts("main a") == []
+
+
+def test_folds_changeovers_pauses_and_crews(browser):
+    # Run a goes from 08:00 to 09:00. After a changeover, b works an hour today and one tomorrow.
+    unit = {"capacity": 1, "modes": {"a": 60, "b": 120}, "changeovers": [{"time": 60}]}
+    recipes = {"a": ["bench:a"], "b": ["bench:b"]}
+    orders = [{"quantity": 1}, {"quantity": 1, "recipe": "b"}]
+    units = {"bench": unit | {"needs": {NASTY: 1}}}
+    data = plant(units, recipes, orders, "2d", start="2027-01-04 08:00")
+    hours = {"shifts": [{"from": "08:00", "to": "11:00"}], "at_shift_end": "pause"}
+    data["facility"] |= hours | {"crews": {NASTY: 2}}
+    plantc.solve(data, "out", rule="oldest")
+    browser.open("out/report.html")
+
+    def tip_at(minute, row):
+        place = browser.run(f"return placeOf({minute})")
+        browser.point(place / view(browser)[1], (row + 0.5) / 2).perform()
+        return browser.find("#tip").text
+
+    assert 240 < view(browser)[1] < 250
+    assert "08:00<br>Tue 5 Jan" in browser.run("return gantt.layout.xaxis.ticktext")
+    for _ in ("folded", "unfolded"):
+        assert "Changeover from Mon 4 Jan 09:00 to Mon 4 Jan 10:00" in tip_at(90, 0)
+        assert "Paused from Mon 4 Jan 11:00 to Tue 5 Jan 08:00" in tip_at(1470, 0)
+        assert tip_at(30, 1).startswith(f"Crew {NASTY}")
+        assert ["1 of 2" in tip_at(minute, 1) for minute in (30, 90, 1470)] == [True, False, True]
+        last = view(browser)
+        browser.find("#fold").click()
+    assert last == [0, 1500]
+    # Of 4 open hours, one is the changeover.
+    assert browser.rows("#units")[0][3] == "75%"
+
+
+def test_a_fab_begins_with_one_unit(browser):
+    units = {
+        "wash": {"machines": 300, "capacity": 1, "time": 5},
+        "oven": {"capacity": 1, "time": 5},
+    }
+    data = plant(units, {"r": ["wash", "oven"]}, [{"quantity": 1}] * 300)
+    plantc.solve(data, "out", rule="oldest")
+    browser.open("out/report.html")
+    rows = "return gantt.layout.yaxis.range[0]"
+    assert browser.run(rows) == 1
+    browser.find("#orders tbody button").click()
+    assert browser.run(rows) == 2

@@ -100,3 +100,14 @@ def test_any_valid_schedule_and_no_other(cli):
         ran = cli("report", *arguments)
         assert (ran.code, words in ran.err) == (2, True)
     assert Path("out/plant/report.html").read_text() == page
+
+
+def test_the_summary_begins_with_late_and_open_orders(cli):
+    orders = [{"quantity": 15}, {"id": "Status", "quantity": 5, "due": 100}, {"quantity": 5}]
+    path = save(plant(orders=orders, start="2027-01-04 08:00"))
+    assert cli("solve", path, "--rule", "oldest").out.splitlines()[:4] == [
+        "1 order is late. 2 orders are still open when the schedule ends.",
+        "  Status  20 min late  Mon 4 Jan 10:00 (forecast)  due Mon 4 Jan 09:40",
+        "  o3      open         Mon 4 Jan 10:30 (forecast)",
+        "",
+    ]

@@ -255,3 +255,19 @@ def test_a_scheduler_that_does_not_answer(cli):
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         ran = cli("sweep", save(OVEN), *FLAGS, "--scheduler", address)
     assert (ran.code, f"No Dask scheduler answers at {address}" in ran.err) == (4, True)
+
+
+def test_the_best_case_is_kept(cli):
+    # By age the first order goes first, and the second is 20 minutes late. By due time, none is.
+    orders = [{"quantity": 15}, {"quantity": 5, "due": 100}]
+    path = save(plant(orders=orders, objective={"in_order": ["tardiness", "flow_time"]}))
+    sweep = ["sweep", path, "-o", "s", "--workers", 1, "--keep-best", "--vary"]
+    ran = cli(*sweep, "solver.rule=oldest,earliest_due,value", "--solver", "dispatch")
+    assert "The best is solver.rule=earliest_due." in ran.out
+    assert "Tardiness  Solver seconds" in ran.out
+    assert plantc.verify(path, "s/best/schedule.json") == []
+    assert [plantc.why("s/best", order).finish for order in ("o1", "o2")] == [120, 30]
+
+    ran = cli(*sweep, "solver.seed=1,2", "--solver", "search", "--time-limit", 0.2)
+    assert "The best is solver.seed=1." in ran.out
+    assert "differ in their objective" in cli(*sweep, "objective=flow_time,tardiness").err

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from helpers import plant
+from helpers import output_of, plant, program
 
 import plantc
 from plantc.schedule import workbook
@@ -23,10 +23,20 @@ def run(unit="oven", order="a", start=0, quantity=5, **more):
     return {"unit": unit, "machine": 1, "mode": "default", "loads": loads, **times, **more}
 
 
-def written(*runs, **more):
+def plant_of(runs):
+    """One that has their names, and a clock if they have."""
+    units = {name: {"capacity": 5, "time": 30} for name in [r["unit"] for r in runs] or ["oven"]}
+    orders = [{"id": r["loads"][0]["order"], "quantity": 5} for r in runs]
+    data = plant(
+        units, {"r": [{"unit": next(iter(units))}]}, list({o["id"]: o for o in orders}.values())
+    )
+    return plantc.load(data)
+
+
+def written(*runs, workbook=True, **more):
     head = {"status": "feasible", "objective": 5, "bound": None, "gap": None, "kpis": KPIS}
     schedule = plantc.Schedule(**head | more, objectives={"throughput": 5}, runs=runs)
-    write_schedule(schedule, Path())
+    write_schedule(plant_of(runs), schedule, Path(), workbook=workbook)
     return schedule
 
 
@@ -34,14 +44,67 @@ def rows(sheet):
     return list(openpyxl.load_workbook(XLSX)[sheet].values)
 
 
-def test_a_work_list_has_its_units_loads_at_dates_on_the_plants_clock():
-    clocks = {"start_clock": "2027-03-28 01:45+01:00", "end_clock": "2027-03-28 03:15+02:00"}
-    written(run(**clocks), run("press", "b", **clocks))
-    assert rows("oven")[1:] == [
-        ("start_clock", "end_clock", "machine", "mode", "order", "step", "quantity"),
-        (datetime(2027, 3, 28, 1, 45), datetime(2027, 3, 28, 3, 15), 1, "default", "a", 1, 5),
+def solve_a_night(note="Acme"):
+    """Clocks go from 02:00 to 03:00 on Sunday. The oven is in use until 23:00 on Saturday."""
+    oven = {"capacity": 5, "modes": {"hot": 120, "low": 60}, "changeovers": [{"time": 30}]}
+    units = {"oven": oven, "rack": {"capacity": 9, "time": 10}}
+    orders = [
+        {"quantity": 1},
+        {"quantity": 3, "priority": 2, "due": "2027-03-28 08:00", "notes": {"Client": note}},
+        {"quantity": 1, "notes": {"step": "by hand"}},
+        {"quantity": 2, "recipe": "dry", "release": 60},
     ]
-    assert [row[0] for row in rows("Loads")] == ["unit", "oven", "press"]
+    running = [{"unit": "oven", "until": 30, "loads": [{"order": "o1", "step": 1, "quantity": 1}]}]
+    clock = {"start": "2027-03-27 22:30", "timezone": "Europe/Berlin"}
+    recipes = {"bake": ["oven:hot", "rack"], "dry": ["oven:low"]}
+    plantc.solve(plant(units, recipes, orders, "8h", running=running, **clock), ".", rule="oldest")
+
+
+def test_a_work_list_has_days_runs_totals_and_room_for_what_happened():
+    solve_a_night()
+    title, header, *body = rows("oven")
+    assert title[0] == "Work list: oven"
+    assert [row[0] for row in body] == [
+        "Under way: 1 run, quantity 1",
+        None,
+        "Saturday 27 March 2027: 1 run, quantity 4",
+        1,
+        None,
+        "Sunday 28 March 2027: 1 run, quantity 2",
+        2,
+        "In all: 3 runs, quantity 7",
+    ]
+    filled = [{k: v for k, v in zip(header, row, strict=True) if v is not None} for row in body]
+    times = {"start": datetime(2027, 3, 27, 23), "end": datetime(2027, 3, 28, 1)}
+    load = {"machine": 1, "mode": "hot", **times, "recipe": "bake", "step": 1, "next unit": "rack"}
+    first = {"run": 1, "run total": "4 of 5", "due": datetime(2027, 3, 28, 8), "Client": "Acme"}
+    assert filled[3] == load | first | {"order": "o2", "quantity": 3, "priority": 2}
+    assert filled[4] == load | {
+        "order": "o3",
+        "quantity": 1,
+        "priority": 1,
+        "notes": "step: by hand",
+    }
+    assert [filled[6][key] for key in ("changeover", "start", "end", "next unit")] == [
+        "30 min first",
+        datetime(2027, 3, 28, 1, 30),
+        datetime(2027, 3, 28, 3, 30),
+        "(finished)",
+    ]
+    assert header[-5:] == ("actual start", "actual end", "redo", "redo_from", "scrap")
+    sheet = openpyxl.load_workbook(XLSX)["oven"]
+    assert (sheet.page_setup.orientation, sheet.print_title_rows) == ("landscape", "$1:$2")
+    assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
+
+
+def test_libreoffice_shows_a_note_as_text(tmp_path):
+    solve_a_night(note="=1+1")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    every_sheet = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,false,false,false,-1"
+    output_of(program("soffice"), profile, "--headless", "--convert-to", every_sheet, XLSX)
+    shown = Path("schedule-oven.csv").read_text("utf-8")
+    assert "4 of 5,,o2,3,bake,1,2," in shown
+    assert ",rack,=1+1," in shown
 
 
 def test_the_summary_shows_what_the_schedule_has():
@@ -67,6 +130,8 @@ def test_names_are_text_and_come_back_intact(name):
     assert b"<f" not in sheets
     assert b"hyperlink" not in sheets
     assert openpyxl.load_workbook(XLSX)["Loads"]["F2"].data_type == "s"
+    work_list = openpyxl.load_workbook(XLSX).worksheets[-1]
+    assert (work_list["F2"].value, work_list["F4"].data_type) == ("order", "s")
     assert read_runs(XLSX)[0] == read_runs(CSV)[0] == schedule.runs
 
 
@@ -116,7 +181,8 @@ def test_the_bytes_do_not_depend_on_when_they_are_written():
 
 
 def test_leaving_the_workbook_out_removes_an_earlier_one():
-    write_schedule(written(run()), Path(), workbook=False)
+    written(run())
+    written(run(), workbook=False)
     assert sorted(path.name for path in Path().iterdir()) == ["schedule.csv", "schedule.json"]
 
 

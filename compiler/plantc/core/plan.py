@@ -87,6 +87,8 @@ class Plan:
     @classmethod
     def in_order(cls, runs: NDArray[Any], loads: NDArray[Any]) -> "Plan":
         """From tables in any order. Runs that start together keep theirs."""
+        if (np.diff(runs["start"]) >= 0).all() and (np.diff(loads["run"]) >= 0).all():
+            return cls(runs, loads)
         order = np.argsort(runs["start"], kind="stable")
         position = np.empty_like(order)
         position[order] = np.arange(len(order))

@@ -66,6 +66,7 @@ class Causes:
         spec, machines, last = taken.specs[mode], taken.instance.machines[unit], start + length
         busy, down = (of(unit).within(since, last, run) for of in (taken.busy, taken.down))
         changing = taken.changing(unit).within(since, last)
+        unsuited = taken.set_up_otherwise(mode).within(since, start)
         own = changing.run == run
         crews = {name: taken.crew(name).within(since, last, run) for name in spec.needs}
         needed = {
@@ -74,7 +75,7 @@ class Causes:
         closed = self._closed(unit, since, last)
 
         # Nothing changes between one of these moments and the next.
-        spans = [busy, down, changing, closed, *crews.values()]
+        spans = [busy, down, changing, unsuited, closed, *crews.values()]
         edges = np.concatenate(
             [
                 [since, start, *(load.ready for load in loads)],
@@ -123,6 +124,7 @@ class Causes:
             yield _Reason("fuller_load", moments < max(load.ready for load in loads))
             yield _Reason("grid", moments > start - self._spacing(unit, start))
             yield _Reason("max_wait", np.full(len(moments), is_timed))
+            yield _Reason("changeover", running + stopped + unsuited.level(moments) >= machines)
             yield _Reason("reserved", soon(is_full, length), busy, length)
             yield _Reason("idle", moments >= since)
 

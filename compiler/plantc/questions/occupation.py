@@ -1,6 +1,5 @@
 """What a plan asks of each unit and crew over time. All times are ticks."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
@@ -16,6 +15,7 @@ from plantc.plant.schema import Plant
 from plantc.plant.work import NEVER, free_since, running_mode, running_since
 
 NO_RUN = -1
+MOST_BEHIND = 100  # orders that are named for one wait
 
 
 class Spans:
@@ -50,13 +50,17 @@ class Occupation:
 
     def __init__(self, plant: Plant, plan: Plan) -> None:
         self.plant, self.instance, self.hours = plant, Instance.of(plant), Hours(plant)
-        self.plan, self.given = _under_way(plant) + plan, len(plant.running)
+        self.plan, self.given = (
+            _under_way(plant) + plan if plant.running else plan,
+            len(plant.running),
+        )
         self.units = list(plant.units.values())
         self.specs = [spec for unit in self.units for spec in unit.mode_specs.values()]
         self.first_load = self.plan.loads["run"].searchsorted(np.arange(len(self.plan) + 1))
         self._runs_by_unit = Groups(self.plan.runs["unit"], len(self.units))
         self.busy, self.down = cache(self._busy), cache(self._down)
         self.changing, self.crew = cache(self._changing), cache(self._crew)
+        self.set_up_otherwise = cache(self._set_up_otherwise)
         last = int(self.plan.runs["end"].max(initial=0))
         self.crew_size = cache(lambda name: np.array(crew_sizes(plant, name, 2 * last)))
 
@@ -69,21 +73,33 @@ class Occupation:
 
     def _changing(self, unit: int) -> Spans:
         """Each changeover begins as the run before it ends, and belongs to the run after it."""
-        if not self.units[unit].changeovers:
-            return Spans.of(())
-        run = self._runs_by_unit[unit]
+        run, following = self._in_turn(unit)
+        run, following = run[following != NO_RUN], following[following != NO_RUN]
+        mode, end = self.plan.runs["mode"], self.plan.runs["end"][run]
+        return Spans(end, end + self._changeovers(unit, mode[run], mode[following]), following)
+
+    def _set_up_otherwise(self, mode: int) -> Spans:
+        """When a machine has no run, but would need a changeover for one in that mode."""
+        unit, runs = int(self.instance.modes.unit[mode]), self.plan.runs
+        run, following = self._in_turn(unit)
+        differs = self._changeovers(unit, runs["mode"][run], np.full(len(run), mode)) > 0
+        until = np.where(following == NO_RUN, NEVER, runs["start"][following])
+        return Spans(runs["end"][run][differs], until[differs], run[differs])
+
+    def _in_turn(self, unit: int) -> tuple[Ints, Ints]:
+        """If the unit has changeovers: each of its runs, and the next on the same machine."""
+        run = self._runs_by_unit[unit][: None if self.units[unit].changeovers else 0]
         run = run[np.argsort(self.plan.runs["machine"][run], kind="stable")]
-        before, after = self.plan.runs[run[:-1]], self.plan.runs[run[1:]]
-        counts = (before["machine"] == after["machine"]) & (before["mode"] >= 0)
-        counts &= after["mode"] >= 0
-        width = len(self.specs)
-        pairs, pair = np.unique((before["mode"] * width + after["mode"])[counts], False, True)
-        gaps = [
-            ticks(self.units[unit].changeover(self.specs[a].family, self.specs[b].family))
-            for a, b in (divmod(both, width) for both in pairs.tolist())
-        ]
-        begin = before["end"][counts]
-        return Spans(begin, begin + np.array(gaps, dtype=np.int64)[pair], run[1:][counts])
+        is_last = np.diff(self.plan.runs["machine"][run], append=-1) != 0
+        return run, np.where(is_last, NO_RUN, np.roll(run, -1))
+
+    def _changeovers(self, unit: int, before: Ints, after: Ints) -> Ints:
+        """Between these modes. One that is unknown needs none."""
+        families = [None, *(spec.family for spec in self.specs)]
+        pairs, pair = np.unique((before + 1) * len(families) + after + 1, return_inverse=True)
+        named = ([families[i] for i in divmod(both, len(families))] for both in pairs.tolist())
+        gaps = [ticks(self.units[unit].changeover(a, b)) if a and b else 0 for a, b in named]
+        return np.array(gaps, dtype=np.int64)[pair]
 
     def _crew(self, name: str) -> Spans:
         rows = []
@@ -117,11 +133,9 @@ class Occupation:
         taken = np.minimum(spans.end, last) - np.maximum(spans.begin, first)
         run, taken = spans.run[taken > 0], taken[taken > 0]
         which, load = spanned(self.first_load[run], self.first_load[run + 1])
-        total: dict[int, int] = defaultdict(int)
-        orders = self.plan.loads["order"][load].tolist()
-        for order, time in zip(orders, taken[which].tolist(), strict=True):
-            total[order] += time
-        return sorted(total, key=total.__getitem__, reverse=True)
+        total = np.bincount(self.plan.loads["order"][load], taken[which])
+        orders = np.flatnonzero(total)
+        return orders[np.argsort(-total[orders], kind="stable")[:MOST_BEHIND]].tolist()
 
 
 class Groups:

@@ -25,6 +25,7 @@ from plantc.plant.durations import TICKS_PER_MINUTE, ticks
 from plantc.plant.objective import Objective
 from plantc.plant.schema import Order, Plant
 from plantc.plant.work import NEVER
+from plantc.questions.fitting import fitted_in
 from plantc.questions.promise_result import Promise
 from plantc.schedule.assembly import BreachError, make_runs
 from plantc.schedule.schema import Run
@@ -54,17 +55,17 @@ def find_promise(plant: Plant, seconds: float) -> Promise:
     both = hard | {i: min(limit, hard.get(i, NEVER)) for i, limit in soft.items()}
 
     alone = finder.alone()
-    soonest = alone.finishes.get(new, 0)
-    rush = finder.soonest(hard, [alone.plan, as_it_is.plan], soonest, share=0.2)
+    rush = finder.soonest(hard, as_it_is.plan, [alone.plan], alone.finishes.get(new, 0), 0.2)
     if new not in rush.finishes:
         raise NoScheduleError(f"The new order cannot be finished: {rush.unfinished[new].cause}.")
     if not _keeps(rush, hard):
         raise NoScheduleError("No plan was found for the new order that keeps every deadline.")
     if not _keeps(rush, both):
-        rush = finder.gentlest(hard | {new: rush.finishes[new]}, soft, [rush.plan, alone.plan])
+        gentler = finder.gentlest(hard, soft, as_it_is.plan, rush)
+        rush = gentler if _keeps(gentler, hard | {new: rush.finishes[new]}) else rush
     fair = rush
     if not _keeps(rush, both):
-        fair = finder.soonest(both, [as_it_is.plan, rush.plan], rush.finishes[new], share=1)
+        fair = finder.soonest(both, as_it_is.plan, [rush.plan], rush.finishes[new], 1)
     is_fair = new in fair.finishes and _keeps(fair, both)
     if is_fair and fair.finishes[new] <= rush.finishes[new]:
         rush = fair
@@ -113,15 +114,28 @@ class _Finder:
             Shop(self._dated({}, {}), window, _BY_DUE_TIMES, self._spacing), [], 0.02
         )
 
-    def soonest(self, deadlines: Ticks, known: list[Plan], enough: int, share: float) -> Forecast:
+    def soonest(
+        self, deadlines: Ticks, old: Plan, known: list[Plan], enough: int, share: float
+    ) -> Forecast:
         """The new order is the only one with a due time, so the least tardiness is its soonest."""
         shop = self._shop(self._dated(deadlines, {self._new: self._release}), _BY_DUE_TIMES)
-        least = (enough - self._release) / TICKS_PER_MINUTE
-        return self._search(shop, known, share, lambda score: score.objectives[0] <= least + 1e-6)
+        least = (enough - self._release) / TICKS_PER_MINUTE + 1e-6
+        until = self._after(share / 2 if deadlines else 0)
+        known = [*known, old, fitted_in(shop, old, self._new, enough, Plan.of(), until)]
+        return self._search(shop, known, share, lambda score: score.objectives[0] <= least)
 
-    def gentlest(self, deadlines: Ticks, due: Ticks, known: list[Plan]) -> Forecast:
-        shop = self._shop(self._dated(deadlines, due), in_turn("late_orders", "tardiness"))
-        return self._search(shop, known, 0.4, lambda score: not score.objectives[0])
+    def gentlest(self, deadlines: Ticks, due: Ticks, old: Plan, rush: Forecast) -> Forecast:
+        """As soon as `rush`, and with the fewest other orders beyond their `due`."""
+        finish, is_own = rush.finishes[self._new], rush.plan.loads["order"] == self._new
+        plant = self._dated({**deadlines, self._new: finish}, due)
+        shop = self._shop(plant, in_turn("late_orders", "tardiness"))
+        own = Plan(rush.plan.runs, rush.plan.loads[is_own]).where(rush.plan.by_run(is_own))
+        known = [rush.plan, fitted_in(shop, old, self._new, finish, own, self._after(0.15))]
+        return self._search(shop, known, 0.25, lambda score: not score.objectives[0])
+
+    def _after(self, share: float) -> float:
+        """When that share of the time that is left will be over."""
+        return clock() + share * max(0, self._deadline - clock())
 
     def verified(self, forecast: Forecast, deadlines: Ticks) -> list[Run]:
         """The verifier holds the runs against every rule, and against the promised dates."""
@@ -138,9 +152,8 @@ class _Finder:
         share: float,
         is_enough: Callable[[Score], bool] = lambda _: False,
     ) -> Forecast:
-        settings, now = self._plant.solver, clock()
-        deadline = now + share * max(0, self._deadline - now)
-        budget = Budget(deadline, threads=settings.threads, seed=settings.seed or 0)
+        settings = self._plant.solver
+        budget = Budget(self._after(share), threads=settings.threads, seed=settings.seed or 0)
         search = Search(shop, budget, [plan for plan in known if plan])
         best = search.run(lambda s: not (s.levels[BROKEN] or s.levels[OVERDUE]) and is_enough(s))
         if search.is_interrupted:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from plantc.plant.schema import Plant
 from plantc.questions.changes import Changes, Placed
+from plantc.questions.occupation import MOST_BEHIND
 from plantc.questions.promise_result import Promise
 from plantc.questions.why import Wait, Why
 from plantc.report.tables import Table, figure
@@ -46,6 +47,8 @@ def cause_text(wait: Wait, order: str) -> str:
     names = ["its own items" if name == order else name for name in wait.behind]
     if wait.crew:
         words = f"crew {wait.crew}" + " not there, or not for long enough" * (not names)
+    if len(names) >= MOST_BEHIND:
+        names = [", ".join(names[:3]) + " and many more"]
     return f"{words}, {link} {listed(names)}" if names else words
 
 

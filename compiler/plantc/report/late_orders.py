@@ -11,7 +11,7 @@ from plantc.report.attention import due_text, finish_text, late_text
 from plantc.schedule.schema import Lateness, Schedule
 
 MOST_SHOWN = 200
-_MOST_STEPS = 1000  # of all the orders that are explained, as each takes up to a millisecond
+_MOST_STEPS = 800  # with waits, in all the orders that are explained: each takes a millisecond
 _MOST_WAITS = 20  # listed for one order
 
 
@@ -35,7 +35,7 @@ def late_orders(
         i, said = number[order.order], None
         if steps < _MOST_STEPS:
             why = paths.why(i, schedule.orders[i].cause if schedule.orders else None)
-            steps += len(plant.recipes[plant.orders[i].recipe]) - plant.orders[i].step + 1
+            steps += len({wait.step for wait in why.waits})
             said = explanation(plant, why, _MOST_WAITS)
             if paths.finish(i) != (order.finish and nearest_tick(order.finish)):
                 said.lines.insert(

@@ -32,7 +32,10 @@ class Row(NamedTuple):
 class Book:
     def __init__(self) -> None:
         self._file = io.BytesIO()
-        self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        # More systems have this font than Excel's own, and the widths of columns suit it.
+        font = {"font_name": "Arial", "font_size": 10}
+        options = {"in_memory": True, "default_format_properties": font}
+        self._book = xlsxwriter.Workbook(self._file, options)
         # The same schedule gives the same bytes, whenever it is written.
         self._book.set_properties({"created": datetime(2000, 1, 1)})
         self._titles = {"history"}  # Excel keeps that one for itself

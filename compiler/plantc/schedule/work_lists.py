@@ -13,16 +13,17 @@ from plantc.plant.week import MINUTES_A_DAY
 from plantc.plant.work import running_mode
 from plantc.schedule.book import Book, Row
 from plantc.schedule.schema import Schedule
+from plantc.schedule.seal import TO_FILL_IN
 
 # Each column's heading and width. `advance --actuals` knows the columns by these headings.
-_OF_RUN = {"run": 5, "machine": 8.5, "mode": 6, "start": 10.5, "end": 10.5, "run total": 10}
-_OF_LOAD = {"order": 8, "quantity": 8.5, "recipe": 8, "step": 5, "priority": 7.5, "due": 16.5}
-_TO_FILL = {"actual start": 13, "actual end": 13, "redo": 6, "redo_from": 10.5, "scrap": 6.5}
+_OF_RUN = {"run": 5, "machine": 8.5, "mode": 6, "start": 10.5, "end": 10.5, "run total": 10.5}
+_OF_LOAD = {"order": 8, "quantity": 8.5, "recipe": 8, "step": 5, "priority": 7.5, "due": 18}
+_TO_FILL = dict(zip(TO_FILL_IN, [13, 13, 6, 10.5, 6.5], strict=True))
 _TEXTS = ("mode", "order", "recipe", "next unit", "changeover")
 _TAKEN = {*_OF_RUN, *_OF_LOAD, *_TO_FILL, *_TEXTS, "unit", "notes", "format"}
 
 _MOST_NOTES = 3  # more share one column, or the print would be too small
-_WIDEST = 28
+_WIDEST = 26
 _A4 = 9
 
 
@@ -67,7 +68,9 @@ class WorkLists:
             texts = [notes.get(key) for key in own]
             texts += ["; ".join(f"{k}: {notes[k]}" for k in rest if k in notes)] * bool(rest)
             due = order.deadline if order.due is None else order.due
-            self._orders[order.id] = order, None if due is None else self._time(float(due)), texts
+            longest = max(len(text or "") for text in (order.id, order.recipe, *texts))
+            shown = None if due is None else self._time(float(due))
+            self._orders[order.id] = order, shown, texts, longest
 
     def add(self, unit: str, jobs: list[Job], most_rows: int) -> None:
         spec = self._plant.units[unit]
@@ -79,7 +82,7 @@ class WorkLists:
         for position, key in enumerate(columns):
             if key in _TEXTS or key in self._notes:
                 texts = {key, *(row.values[position] or "" for row in rows if row.values[1])}
-                widths[key] = min(_WIDEST, max(widths[key], *(1.05 * len(t) + 2 for t in texts)))
+                widths[key] = min(_WIDEST + 2, max(widths[key], *(len(t) + 2 for t in texts)))
 
         style = self._book.style
         heading = {"bold": True, "bottom": 2, "text_wrap": True, "valign": "bottom"}
@@ -115,17 +118,20 @@ class WorkLists:
                 about = [f"{_amount([job]):.10g} of {capacity:.10g}"]
                 about += [self._changeover(unit, before, job.mode)] if changes_over else []
                 for i, load in enumerate(job.loads):
-                    order, due, notes = self._orders[load.order]
+                    order, due, notes, longest = self._orders[load.order]
+                    onward = self._next_unit(order.recipe, load.step)
                     values = [
                         None if i or job.start is None else number,
                         *when,
                         *([None] * len(about) if i else about),
                         *(order.id, load.quantity, order.recipe, load.step, order.priority, due),
-                        self._next_unit(order.recipe, load.step),
+                        onward,
                         *notes,
                         *blanks,
                     ]
-                    yield Row(values, self._styles(columns, not i, order.id in self._late))
+                    styles = self._styles(columns, not i, order.id in self._late)
+                    lines = 1 + max(longest, len(onward)) // _WIDEST
+                    yield Row(values, styles, 10 + 13 * lines)  # with room to write
         yield self._band(f"In all: {_totals([job for job in jobs if job.loads])}", len(columns))
 
     def _band(self, text: str, width: int) -> Row:

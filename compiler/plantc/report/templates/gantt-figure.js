@@ -9,8 +9,8 @@ const FOLLOWED = "#d55e00";
 const LETTER = 5.8; // about how wide one is on a run, in pixels
 const CHANGEOVER = "#1c2330";
 const PAUSED = "rgba(227,229,233,0.78)";
-const FOLDED = "#b4bac4";
-const CREW = "#8a93a3";
+const FOLDED = "#c3c8d1";
+const CREW = "#66779e";
 const MANY_MACHINES = 200; // beyond which the chart begins with one unit, or with those of an order
 
 /** Where things go, for the machines and the time in view. `range` is in places, as folds.js has them. */
