@@ -104,7 +104,7 @@ class _Finder:
         plant = self._plant
         preference = preference_of(plant) if goes_by_forecast(plant) else _BY_DUE_TIMES
         others = self._with_orders(plant.orders[:-1])
-        return self._search(self._shop(others, preference), [], 0.35)
+        return self._search(self._shop(others, preference), [Plan.earlier_in(plant)], 0.35)
 
     def alone(self) -> Forecast:
         """The new order, beside nothing but the runs under way."""

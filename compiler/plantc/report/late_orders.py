@@ -11,7 +11,7 @@ from plantc.report.attention import due_text, finish_text, late_text
 from plantc.schedule.schema import Lateness, Schedule
 
 MOST_SHOWN = 200
-_MOST_STEPS = 800  # with waits, in all the orders that are explained: each takes a millisecond
+_MOST_STEPS = 500  # with waits, in all the orders that are explained: each takes a millisecond
 _MOST_WAITS = 20  # listed for one order
 
 

@@ -58,10 +58,12 @@ def _queue_changes(plant: Plant, bars: list[Bar]) -> dict[str, Changes]:
         name: [list(dict.fromkeys(unit for unit, _ in step.places)) for step in steps]
         for name, steps in plant.recipes.items()
     }
+    waits = {name: [float(s.min_wait or 0) for s in steps] for name, steps in plant.recipes.items()}
+    recipes = [order.recipe for order in plant.orders]
     changes: dict[str, Changes] = defaultdict(list)
 
     def change(order: int, step: int, minute: float, quantity: float) -> None:
-        for choices in units[plant.orders[order].recipe][step - 1 : step]:
+        for choices in units[recipes[order]][step - 1 : step]:
             for unit in choices:
                 changes[unit].append((minute, quantity / len(choices)))
 
@@ -72,8 +74,8 @@ def _queue_changes(plant: Plant, bars: list[Bar]) -> dict[str, Changes]:
             continue  # the supplies have the items of runs under way
         for order, step, quantity in bar.loads:
             change(order, step, bar.start, -quantity)
-            for following in plant.recipes[plant.orders[order].recipe][step : step + 1]:
-                change(order, step + 1, bar.end + float(following.min_wait or 0), quantity)
+            for wait in waits[recipes[order]][step : step + 1]:
+                change(order, step + 1, bar.end + wait, quantity)
     return changes
 
 
@@ -100,7 +102,7 @@ def _usage(
 
     def means(levels: Floats) -> list[float]:
         sums = np.add.reduceat(levels * lengths, np.searchsorted(moments, edges[:-1]))
-        return [float(f"{mean:.4g}") for mean in sums / np.diff(edges)]
+        return [float(f"{mean:.4g}") for mean in (sums / np.diff(edges)).tolist()]
 
     fills = [sum(load[2] for load in bar.loads) / bar.capacity for bar in bars if bar.loads]
     waited = float((queue * lengths).sum())

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from datetime import timedelta
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -85,12 +86,11 @@ def _as_json(schedule: Schedule) -> str:
 def _as_csv(schedule: Schedule) -> bytes:
     clocks = ["start_clock", "end_clock"] if any(run.start_clock for run in schedule.runs) else []
     rows: list[Sequence[object]] = [[*_RUN_COLUMNS, *_LOAD_COLUMNS, *clocks, "format"]]
+    text = cache(as_csv_text)
     for run in schedule.runs:
-        where = [as_csv_text(run.unit), run.machine, as_csv_text(run.mode), run.start, run.end]
-        rest = [*(getattr(run, clock) for clock in clocks), SCHEDULE_FORMAT]
-        rows.extend(
-            [*where, as_csv_text(load.order), load.step, load.quantity, *rest] for load in run.loads
-        )
+        where = text(run.unit), run.machine, text(run.mode), run.start, run.end
+        rest = (run.start_clock, run.end_clock, SCHEDULE_FORMAT) if clocks else (SCHEDULE_FORMAT,)
+        rows += [(*where, text(load.order), load.step, load.quantity, *rest) for load in run.loads]
     return csv_file(rows)
 
 

@@ -115,7 +115,7 @@ class WorkLists:
                 capacity = spec.mode_specs[job.mode].capacity if job.mode else spec.capacity
                 start = None if job.start is None else self._time(job.start)
                 when = [job.machine, *[job.mode] * has_mode, start, self._time(job.end)]
-                about = [f"{_amount([job]):.10g} of {capacity:.10g}"]
+                about: list[str | None] = [f"{_amount([job]):.10g} of {capacity:.10g}"]
                 about += [self._changeover(unit, before, job.mode)] if changes_over else []
                 for i, load in enumerate(job.loads):
                     order, due, notes, longest = self._orders[load.order]
