@@ -30,7 +30,7 @@ horizon:
   length: 8h               # runs may start until then
   grid: NUD60              # a model's time points: hourly, or closer on units with shorter runs
 
-objective: balanced        # finish orders soon, and no fewer items than the best simple rule
+objective: balanced        # keep due times, and then finish orders soon
 
 solver:
   time_limit: 30s          # it stops sooner if nothing better can be found

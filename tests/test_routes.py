@@ -102,7 +102,9 @@ def test_the_search_alone_serves_every_objective(objective):
     # One run of both at 7 is best by all of them. No rule finds it, and the grid lacks it.
     orders = [{"quantity": 1, "due": 110}, {"quantity": 1, "release": 7, "due": 110}]
     length = 250 if objective in ("last_finish", "changeover_time") else 90
-    data = plant({"oven": {"capacity": 2, "time": 100}}, None, orders, length, objective=objective)
+    cleaning = [{"from": "default", "to": "default", "time": 5}]
+    oven = {"capacity": 2, "time": 100, "changeovers": cleaning}
+    data = plant({"oven": oven}, None, orders, length, objective=objective)
     schedule = plantc.solve(data, "out", solver="search")
     assert loads_of(schedule) == [(7, "o1", 1, 1), (7, "o2", 1, 1)]
     assert not [*Path("out").glob("model.*")]
@@ -115,4 +117,4 @@ def test_solve_leaves_no_model_that_it_did_not_solve(monkeypatch):
     data = plant(orders=orders, length="7d", grid="UD1", objective="flow_time")
     assert plantc.solve(data, "out", time_limit=0.3).kpis.completed_orders == 40
     assert not {path.stem for path in Path("out").iterdir()} & {"model", "index", "start"}
-    assert plantc.report("out")
+    assert plantc.verify(data, "out/schedule.json") == []

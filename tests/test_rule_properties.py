@@ -116,9 +116,10 @@ def test_a_rolling_schedule_verifies(data, rolling, tighten):
     data["rolling"] = rolling
     for order in data["orders"]:
         order["release"] = min(order["release"], 35)  # so the first window knows them all
-    # A deadline that binds, and that a schedule on the same grid is known to meet.
+    # Deadlines that bind, and are known to be met on the grid. Windows that overlap have two grids.
+    overlaps = rolling.get("every", 200) < data["horizon"]["length"]
     for order, found in zip(data["orders"][:2], plantc.solve(data).orders, strict=False):
-        order |= {"deadline": found.finish} if found.complete else {}
+        order |= {"deadline": found.finish} if found.complete and not overlaps else {}
     assert plantc.verify(data, plantc.solve(data, tighten=tighten)) == []
 
 
