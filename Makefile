@@ -40,6 +40,7 @@ benchmark: $(VENV)/dev
 	-$(BIN)/python benchmarks/continuous_speed.py
 	-$(BIN)/python benchmarks/orders_speed.py
 	-$(BIN)/python benchmarks/rules_speed.py
+	-$(BIN)/python benchmarks/questions_speed.py
 	-$(BIN)/python benchmarks/solve_speed.py
 	-$(BIN)/python benchmarks/industrial.py
 	-$(BIN)/python benchmarks/search_speed.py
