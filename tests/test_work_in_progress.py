@@ -110,7 +110,7 @@ def test_an_order_stays_until_its_last_run_has_ended():
         (["--to", "1", "-o", "out/schedule.json"], "would be lost"),
         (["--to", "2027-01-04 06:30", "-o", "n.yaml"], "no 'start'"),
         (
-            ["--to", "1", "-o", "n.yaml", "--set", "facility.units.press.time=9"],
+            ["--to", "1d", "-o", "n.yaml", "--set", "facility.units.press.time=9"],
             "not a valid schedule",
         ),
     ],

@@ -30,10 +30,10 @@ def verify(plant: PlantLike, schedule: Schedule | PathLike) -> list[Violation]:
     return []
 
 
-def valid_runs(plant: Plant, schedule: Schedule | PathLike, partial: bool = False) -> Sequence[Run]:
-    """A schedule that was cut short is good enough to show, or to go on from."""
+def valid_runs(plant: Plant, schedule: Schedule | PathLike) -> Sequence[Run]:
+    """A schedule that was cut short is good enough to show, or to start from."""
     runs, _ = _runs_of(plant, schedule)
-    if broken := [v for v in violations(plant, runs, partial=partial) if v.rule != "unfinished"]:
+    if broken := [v for v in violations(plant, runs) if v.rule != "unfinished"]:
         raise InputError(
             f"{schedule}: it is not a valid schedule of this plant ({broken[0]}) "
             "`plantc verify` lists every broken rule."

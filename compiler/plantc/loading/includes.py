@@ -55,6 +55,8 @@ class Includes:
             return tree
         tree, part = self._opened_for_change(tree, PARTS[:position]), PARTS[position]
         given, place = _find(tree, part)
+        if key != part and part == "orders" and isinstance(given, Items):
+            return self._opened_for_change(tree, [part])
         if key == part or not _names_a_file(given, part):
             return tree
         setting, _, inner = key.removeprefix(f"{part}.").partition(".")
@@ -85,7 +87,28 @@ class Includes:
             except PlantError as error:
                 self.problems += error.problems
                 tree = with_value(tree, part, Unread(), place)
-        return tree
+        return self._with_listed_orders(tree) if "orders" in parts else tree
+
+    def _with_listed_orders(self, tree: Table) -> Table:
+        """A list of orders may name files among them."""
+        given, at = _find(tree, "orders")
+        if not (isinstance(given, Items) and any(map(_is_a_listed_file, given))):
+            return tree
+        orders = Items()
+        for entry, place in zip(given, given.places, strict=True):
+            found = None
+            if _is_a_listed_file(entry):
+                try:
+                    found, place = self._follow(tree, "orders", entry, place)
+                except PlantError as error:
+                    self.problems += error.problems
+                    return with_value(tree, "orders", Unread(), at)
+            if isinstance(found, Items):
+                orders.extend(found)
+                orders.places.extend(found.places)
+            else:
+                orders.add(entry if found is None else found, place)
+        return with_value(tree, "orders", orders, at)
 
     def _with_changeovers(self, tree: Table) -> Table:
         """A unit may name a file of its own, and the facility one table for them all."""
@@ -215,6 +238,10 @@ def _names_a_file(value: Any, part: str = "") -> bool:
         return False
     # A lone date or size is a mistake of another kind.
     return part not in ("facility.crews", "facility.holidays") or Path(name).suffix[1:].isalpha()
+
+
+def _is_a_listed_file(entry: Any) -> bool:
+    return _names_a_file(entry) and (isinstance(entry, Table) or Path(entry).suffix[1:].isalpha())
 
 
 def _long_form(given: Any, place: Place) -> Table:

@@ -27,6 +27,8 @@ from plantc.plant.values import read_count
 Overrides = Mapping[str, Any] | Iterable[str]
 Change = tuple[str, Any, Place]  # a dotted key, its new value, and who asked for it
 
+_PROGRESS = ("step", "waiting", "ready", "start_by", "age", "ordered")  # keys of an order
+
 
 def load(source: PathLike | Mapping[str, Any], *, overrides: Overrides = ()) -> Plant:
     """Read and validate a plant file, or a mapping with the same keys.
@@ -94,6 +96,24 @@ def restore(data: dict[str, Any], source: str) -> Plant:
     return _validate(document.from_python(data, top), top, "plant", [])
 
 
+def orders_in(path: Path, data: dict[str, Any]) -> tuple[document.Items, dict[str, Closed]]:
+    """A file's orders, unchecked, for the plant that `data` gives; and those that are over."""
+    top, problems = Place(str(path)), list[Problem]()
+    includes = Includes(None, problems)
+    orders = includes.opened(document.from_python(data | {"orders": str(path)}, top))["orders"]
+    if not (problems or isinstance(orders, document.Items)):
+        problems.append(Problem(top, "", "this is not a list or a table of orders."))
+    if problems:
+        raise PlantError(problems)
+    return orders, includes.closed
+
+
+def with_orders(data: dict[str, Any], orders: document.Items) -> Plant:
+    """As `restore`, with orders that know their places."""
+    tree = document.from_python(data, top := Place("the plant"))
+    return _validate(with_value(tree, "orders", orders, top), top, "plant", [])
+
+
 def _validate(tree: Any, top: Place, name: str, problems: list[Problem]) -> Plant:
     if not isinstance(tree, document.Table):
         message = "this is not a plant file. `plantc init` writes one to start from."
@@ -146,6 +166,7 @@ def _assemble(
     def section(change: Change) -> int:
         return part_of(re.split(r"[.\[]", change[0])[0])
 
+    before = tree
     # A table is read in the light of `start` and of the parts before it, so those change first.
     for key, value, place in sorted(changes, key=section):
         try:
@@ -154,7 +175,30 @@ def _assemble(
             tree = with_value(includes.ready_for(tree, key, value), key, value, place)
         except ValueError as error:
             problems.append(Problem(place, key, str(error)))
-    return tree if _newer_format(tree) else includes.opened(tree)
+    if _newer_format(tree):
+        return tree
+    tree = includes.opened(tree)
+    for place in (place for key, _, place in changes if key == "orders"):
+        _warn_of_dropped_work(before, tree, place)
+    return tree
+
+
+def _warn_of_dropped_work(before: document.Table, after: document.Table, place: Place) -> None:
+    def progress(tree: document.Table) -> dict[str, list[Any]]:
+        orders = tree.get("orders")
+        return {
+            str(order.get("id")): [order.get(key) for key in _PROGRESS]
+            for order in (orders if isinstance(orders, list) else ())
+            if isinstance(order, dict)
+        }
+
+    new = progress(after)
+    if lost := [id_ for id_, old in progress(before).items() if any(old) and new.get(id_) != old]:
+        more = f" and {len(lost) - 5:,} more" * (len(lost) > 5)
+        warn(
+            f"{place}: this drops the work in progress of {', '.join(map(repr, lost[:5]))}{more}. "
+            "To join new orders to it, use `advance --add-orders`."
+        )
 
 
 def _changes(overrides: Overrides, problems: list[Problem]) -> list[Change]:

@@ -11,12 +11,27 @@ from plantc.errors import InputError
 from plantc.loading.yaml_files import read_yaml
 
 
+class _Line(dict[str, Any]):
+    """A mapping that is written on one line, as a plan has hundreds of runs."""
+
+
+class _Dumper(yaml.SafeDumper):
+    pass
+
+
+_Dumper.add_representer(
+    _Line, lambda dumper, keys: dumper.represent_mapping("tag:yaml.org,2002:map", keys, True)
+)
+
+
 def write_plant(data: dict[str, Any], path: Path) -> None:
     """It replaces only another plant file: anything else may be a part that a plant includes."""
     if path.is_file() and path.stat().st_size and not _is_a_plant(path):
         raise InputError(f"{path}: this is not a whole plant, and would be lost. Write elsewhere.")
-    text = yaml.safe_dump(
-        _with_short_steps(data) | {"facility": _short_facility(data["facility"])},
+    runs = {key: [*map(_Line, data[key])] for key in ("fixed", "earlier") if key in data}
+    text = yaml.dump(
+        _with_short_steps(data) | {"facility": _short_facility(data["facility"])} | runs,
+        Dumper=_Dumper,
         sort_keys=False,
         allow_unicode=True,
         default_flow_style=None,

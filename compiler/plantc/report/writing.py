@@ -12,6 +12,7 @@ from plantc.errors import InputError, warn
 from plantc.loading.loader import dump
 from plantc.plant.schema import Plant
 from plantc.schedule.archive import keep_another_days_schedule
+from plantc.schedule.forecast_file import FORECAST_FILE
 from plantc.schedule.schema import Schedule
 from plantc.schedule.storage import (
     SCHEDULE_CSV,
@@ -37,7 +38,7 @@ def write_outputs(
     forecast: Plan | None = None,
 ) -> None:
     """The files for programs, and then those for people. Without a bundle, the plant too."""
-    keep_another_days_schedule(plant, folder, [SCHEDULE_CSV, SCHEDULE_XLSX, PAGE])
+    keep_another_days_schedule(plant, folder, [SCHEDULE_CSV, SCHEDULE_XLSX, FORECAST_FILE, PAGE])
     if front:
         write_front(plant, front, folder)
     with _keeping_the_earlier(folder / SCHEDULE_JSON):

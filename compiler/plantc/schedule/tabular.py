@@ -13,13 +13,14 @@ from plantc.loading.tables.cells import tidy
 from plantc.loading.tables.csv_text import from_csv_text
 from plantc.loading.tables.numbers import marks_shown, plain_number
 from plantc.loading.tables.records import TOTAL
-from plantc.loading.tables.sheets import Header, Typed, best_header, open_sheets
+from plantc.loading.tables.sheets import Header, Sheet, Typed, best_header, open_sheets
 from plantc.plant.schema import Plant
+from plantc.schedule.seal import TO_FILL_IN
 
 _NAMES = ["unit", "mode", "order"]
 _NUMBERS = ["machine", "start", "end", "step", "quantity"]
 _COLUMNS = ["unit", "machine", "mode", "start", "end", "order", "step", "quantity"]
-_MOST_UNPACKED = 2_000_000_000  # plantc's own workbooks must open, however long the schedule
+MOST_UNPACKED = 2_000_000_000  # plantc's own workbooks must open, however long the schedule
 
 Record = tuple[str, dict[str, str]]  # a row's place, and its cells by column
 
@@ -29,13 +30,18 @@ class ScheduleTable:
         self.path = path
         self.names = _names_of(plant) if plant else {key: [] for key in _NAMES}
         every_name = (name for names in self.names.values() for name in names)
-        self.sheets = open_sheets(data, path, _MOST_UNPACKED, names=every_name, keep_spaces=True)
+        self.sheets = open_sheets(data, path, MOST_UNPACKED, names=every_name, keep_spaces=True)
 
     def stated_format(self) -> str | None:
         """That of a workbook's summary. A CSV file has it in each row."""
         summaries = (sheet for sheet in self.sheets if sheet.name == "Summary")
         rows = (cells for sheet in summaries for _, cells in islice(sheet.rows(), 5))
         return next((cells[1] for cells in rows if len(cells) > 1 and cells[0] == "format"), None)
+
+    def filled_in(self) -> str | None:
+        """A column that tells what really happened, if the loads have one."""
+        keys = (key for header in self._headers() for key in _keys(header.cells))
+        return next((key for key in keys if key in TO_FILL_IN), None)
 
     def records(self) -> Iterator[Record]:
         restore = {key: _restorer(names) for key, names in self.names.items()}
@@ -46,7 +52,7 @@ class ScheduleTable:
                 known = {name for names in self.names.values() for name in names}
                 check_guess((pair for pair in used if pair[1] not in known), "Save it as UTF-8.")
             numbers = {cells.get(key, "") for _, cells in records for key in _NUMBERS}
-            decimal = _decimal(numbers)
+            decimal = decimal_of(numbers)
             for place, cells in records:
                 for key, text in cells.items():
                     if isinstance(text, Typed) and text.kind == "error":
@@ -59,7 +65,7 @@ class ScheduleTable:
 
     def _headers(self) -> list[Header]:
         """A workbook's loads may go on over several sheets."""
-        own = [sheet for sheet in self.sheets if re.fullmatch(r"Loads( \(\d+\))?", sheet.name)]
+        own = [sheet for sheet in self.sheets if is_loads_sheet(sheet)]
         headers = [
             best_header(sheet, lambda cells: len(set(_COLUMNS) & set(_keys(cells))))
             for sheet in own or self.sheets
@@ -72,6 +78,10 @@ class ScheduleTable:
             f"{self.path}:{best.row if best else 1}: this is not a schedule: its header lacks "
             f"{', '.join(missing)}. Give a schedule.json, .csv or .xlsx."
         )
+
+
+def is_loads_sheet(sheet: Sheet) -> bool:
+    return bool(re.fullmatch(r"Loads( \(\d+\))?", sheet.name))
 
 
 def _keys(headings: list[str]) -> list[str]:
@@ -100,7 +110,7 @@ def _records(header: Header) -> Iterator[Record]:
             yield place, record
 
 
-def _decimal(numbers: set[str]) -> Decimal:
+def decimal_of(numbers: set[str]) -> Decimal:
     """What numbers like 2,5 show. Failing that, plantc writes 1.125, but never 1.050."""
     if len(shown := marks_shown(numbers)) == 1:
         return shown.pop()
@@ -122,6 +132,10 @@ def _names_of(plant: Plant) -> dict[str, list[str]]:
         "mode": [mode for unit in plant.units.values() for mode in unit.mode_times],
         "order": [order.id for order in plant.orders],
     }
+
+
+def name_restorers(plant: Plant) -> dict[str, Callable[[str], str]]:
+    return {key: _restorer(names) for key, names in _names_of(plant).items()}
 
 
 def _restorer(names: Iterable[str]) -> Callable[[str], str]:

@@ -1,0 +1,173 @@
+"""One row of a log or a work list: from its cells to values of the plant."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from typing import TypeVar
+
+from plantc.advancing.facts import Part
+from plantc.errors import suggest
+from plantc.loading.clock_times import tick_of
+from plantc.loading.dates import day_order_shown, is_date, read_stamp, with_iso_date
+from plantc.loading.tables.numbers import plain_number
+from plantc.loading.tables.sheets import Typed
+from plantc.plant.amounts import LEAST, overfill
+from plantc.plant.clock import Clock
+from plantc.plant.durations import TICKS_PER_MINUTE, parse_duration, ticks
+from plantc.plant.schema import Plant
+from plantc.plant.values import read_count, read_number
+from plantc.schedule.tabular import decimal_of, name_restorers
+
+T = TypeVar("T")
+Cells = Mapping[str, str]
+
+TIMES = ("start", "end", "actual start", "actual end")
+_HALF_A_DAY = 720 * TICKS_PER_MINUTE
+_TIME_OF_DAY = re.compile(r"(?i)([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?( ?[ap]m)?")
+
+
+@dataclass
+class Row:
+    part: Part
+    unit: str
+    machine: int  # 0 if it is left out
+    mode: str
+    start: int | None  # as it really was
+    end: int | None
+    planned_start: int | None = None
+    planned_end: int | None = None
+
+
+class RowReader:
+    """A number or a date that can be read in two ways goes by the table's other cells."""
+
+    def __init__(self, plant: Plant, now: int, table: Iterable[Cells]) -> None:
+        self._plant, self._clock, self._now = plant, plant.clock, now
+        self._steps = {order.id: plant.recipes[order.recipe] for order in plant.orders}
+        self._restore = name_restorers(plant)
+        texts = {t for cells in table for key, t in cells.items() if key not in self._restore}
+        orders = {order for text in texts if (order := day_order_shown(text))}
+        self._day_order = orders.pop() if len(orders) == 1 else None
+        self._decimal = decimal_of({text for text in texts if not is_date(text)})
+
+    def read(self, place: str, cells: Cells, is_planned: bool) -> Row:
+        """Raises ValueError, which begins with the column's heading."""
+
+        def cell(key: str, read: Callable[[str], T]) -> T | None:
+            try:
+                if isinstance(text := cells.get(key, ""), Typed) and text.kind == "error":
+                    raise ValueError(text)
+                return read(text) if text not in ("", "-") or key == "order" else None
+            except ValueError as error:
+                raise ValueError(f"{key}: {error}") from None
+
+        def needed(key: str, read: Callable[[str], T]) -> T:
+            if (value := cell(key, read)) is None:
+                raise ValueError(f"{key}: this is empty. Fill it in, or remove the row.")
+            return value
+
+        part = Part(
+            needed("order", self._order),
+            needed("step", self._count),
+            needed("quantity", self._amount),
+            cell("redo", self._amount) or 0,
+            cell("redo_from", self._count) or 0,
+            cell("scrap", self._amount) or 0,
+            place,
+        )
+        self._check(part)
+        unit, mode = self._where(part, *(cell(key, self._restore[key]) for key in ("unit", "mode")))
+        machine = cell("machine", self._count) or 0
+        if machine > (most := self._plant.units[unit].machines):
+            raise ValueError(f"machine: {unit!r} has no machine {machine}. Give 1 to {most}.")
+        row, prefix = Row(part, unit, machine, mode, None, None), "actual " * is_planned
+        if is_planned:
+            row.planned_start, row.planned_end = (cell(key, self._planned) for key in TIMES[:2])
+        near = row.planned_start
+        row.start = cell(f"{prefix}start", lambda text: self._time(text, near))
+        near = row.planned_end
+        if row.start is not None:
+            usual = self._plant.units[unit].mode_specs[mode].run_ticks(part.quantity)
+            near = row.start + max(_HALF_A_DAY, usual)
+        row.end = cell(f"{prefix}end", lambda text: self._time(text, near))
+        if row.start is not None and row.end is not None and row.end < row.start:
+            raise ValueError(f"{prefix}end: this is before the run's start. Check both.")
+        return row
+
+    def _order(self, text: str) -> str:
+        if (id_ := self._restore["order"](text)) in self._steps:
+            return id_
+        if id_ in self._plant.done:
+            raise ValueError(f"{id_!r} was finished before this plant's start. Remove the row.")
+        raise ValueError(f"there is no order {id_!r}. {suggest(id_, self._steps, 'orders')}")
+
+    def _count(self, text: str) -> int:
+        return read_count(plain_number(text, self._decimal))
+
+    def _amount(self, text: str) -> float:
+        amount = read_number(plain_number(text, self._decimal))
+        if amount % 1 and self._plant.quantities == "integer":
+            raise ValueError(f"{text} is not a whole number of items.")
+        return amount
+
+    def _check(self, part: Part) -> None:
+        if part.step > (last := len(self._steps[part.order])):
+            raise ValueError(f"step: order {part.order!r} has steps 1 to {last}.")
+        if (lost := part.redo + part.scrap) > part.quantity + overfill(part.quantity):
+            raise ValueError(
+                f"{'redo' if part.redo else 'scrap'}: {lost:.12g} are redone or scrapped, but the "
+                f"load has only {part.quantity:.12g}."
+            )
+        if part.redo_from > part.step:
+            raise ValueError(f"redo_from: items can only go back. Give 1 to {part.step}.")
+        if part.redo_from and part.redo < LEAST:
+            raise ValueError("redo_from: nothing is sent back. Say how many under 'redo'.")
+
+    def _where(self, part: Part, unit: str | None, mode: str | None) -> tuple[str, str]:
+        units, places = self._plant.units, self._steps[part.order][part.step - 1].places
+        if unit is None and len({name for name, _ in places}) > 1:
+            raise ValueError("unit: several units can do this step. Say which one did.")
+        if (unit := unit or places[0][0]) not in units:
+            raise ValueError(f"unit: there is no unit {unit!r}. {suggest(unit, units, 'units')}")
+        modes = units[unit].mode_specs
+        fitting = [mode] if mode else [own for name, own in places if name == unit] or [*modes]
+        if len(fitting) > 1:
+            raise ValueError(f"mode: this could be {' or '.join(fitting)}. Say which.")
+        if fitting[0] not in modes:
+            raise ValueError(f"mode: {unit!r} has no mode {mode!r}. {suggest(fitting[0], modes)}")
+        return unit, fitting[0]
+
+    def _planned(self, text: str) -> int:
+        """A date cell has no zone, so it may show an hour that occurs twice."""
+        if self._clock and isinstance(text, Typed) and text.kind == "date":
+            return self._clock.tick(read_stamp(text).moment)
+        return self._time(text, None)
+
+    def _time(self, text: str, near: int | None) -> int:
+        clock = self._clock
+        if is_date(text):
+            text = with_iso_date(text, self._day_order, clock and clock.year)
+            if not read_stamp(text).has_time:
+                raise ValueError(f"{text} has no time of day. Add it.")
+            return tick_of(text, clock)
+        if clock and _TIME_OF_DAY.fullmatch(text):
+            return self._on_which_day(clock, read_stamp(f"2000-01-01 {text}").moment.time(), near)
+        minutes = parse_duration(plain_number(text.removeprefix("-"), self._decimal))
+        tick = -ticks(minutes) if text.startswith("-") else ticks(minutes)
+        if clock and tick > self._now:
+            today = (clock.moment(0).replace(tzinfo=None) - datetime(1899, 12, 30)).days
+            if minutes % 1 and abs(minutes - today) < 60:
+                raise ValueError(f"{text} looks like a spreadsheet's date. Format it as one.")
+        return tick
+
+    def _on_which_day(self, clock: Clock, of_day: time, near: int | None) -> int:
+        """The one nearest to a time that is known, or else the only one that has passed."""
+        day = clock.moment(self._now if near is None else near).date()
+        days = (datetime.combine(day + timedelta(days=n), of_day) for n in (-2, -1, 0, 1))
+        options = [clock.first_tick_at(moment) for moment in days]
+        if near is not None:
+            return min(options, key=lambda tick: (abs(tick - near), tick))
+        if len(passed := [tick for tick in options if 0 <= tick < self._now]) != 1:
+            raise ValueError(f"the day of {of_day:%H:%M} is not clear. Add its date.")
+        return passed[0]
