@@ -10,8 +10,9 @@ from plantc.disk import read_bytes
 from plantc.errors import InputError, warn
 from plantc.loading.tables.cells import tidy
 from plantc.loading.tables.csv_text import from_csv_text
+from plantc.loading.tables.opening import open_sheets
 from plantc.loading.tables.records import TOTAL
-from plantc.loading.tables.sheets import Header, Sheet, best_header, open_sheets
+from plantc.loading.tables.sheets import Header, Sheet, best_header
 from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.schema import Plant
 from plantc.schedule.schema import Run

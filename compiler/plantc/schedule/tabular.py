@@ -12,8 +12,9 @@ from plantc.loading.sources import Decimal
 from plantc.loading.tables.cells import tidy
 from plantc.loading.tables.csv_text import from_csv_text
 from plantc.loading.tables.numbers import marks_shown, plain_number
+from plantc.loading.tables.opening import open_sheets
 from plantc.loading.tables.records import TOTAL
-from plantc.loading.tables.sheets import Header, Sheet, Typed, best_header, open_sheets
+from plantc.loading.tables.sheets import Header, Sheet, Typed, best_header
 from plantc.plant.schema import Plant
 from plantc.schedule.seal import TO_FILL_IN
 

@@ -16,7 +16,8 @@ from plantc.loading.tables import words
 from plantc.loading.tables.cells import Spelling, tidy
 from plantc.loading.tables.columns import Column, Columns, Layout, read_header
 from plantc.loading.tables.ignored import name_ignored
-from plantc.loading.tables.sheets import Header, Sheet, best_header, open_sheets
+from plantc.loading.tables.opening import open_sheets
+from plantc.loading.tables.sheets import Header, Sheet, best_header
 from plantc.loading.yaml_files import LARGEST_FILE
 from plantc.plant.diagnostics import Place, PlantError, Problem
 from plantc.plant.values import LARGEST

@@ -1,28 +1,20 @@
 """A table file as rows of text, and finding the header among them."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
 from itertools import islice
-from pathlib import Path
 from typing import Literal, NamedTuple
 
 from plantc.errors import InputError
-from plantc.loading.code_pages import decode
 
 HEADER_WITHIN = 100  # rows from the top
 MOST_ROWS = 2**20  # as many as a spreadsheet has
 
 Rows = Iterator[tuple[int, list[str]]]  # each with its number, from 1
 CellKind = Literal["number", "date", "duration", "error", "stated"]  # the last by `values`
-
-_DELIMITERS = ",;\t|"
-_END = "\ue000"  # a last row that only an unclosed quote can hide
 
 
 class Typed(str):
@@ -86,54 +78,7 @@ class Header(NamedTuple):
         )
 
 
-def open_sheets(
-    data: bytes,
-    path: Path,
-    most_unpacked: int,
-    encoding: str | None = None,
-    names: Iterable[str] = (),
-    keep_spaces: bool = False,
-) -> list[Sheet]:
-    """The content tells the kind of file, as exports are often misnamed."""
-    if data.startswith(b"PK\x03\x04"):
-        from plantc.loading.tables.xlsx import workbook_sheets  # openpyxl is slow to import
-
-        return workbook_sheets(data, path, most_unpacked)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: this is an .xls file, or has a password. Save it as plain XLSX.")
-    text, is_guess = decode(data, path, encoding, names)
-    text = text.removesuffix("\x1a")  # DOS's end of file
-    if re.match(r"(?i)\s*<(\?xml|!doctype|html|table)", text):
-        raise InputError(f"{path}: this is HTML or XML, whatever its name. Save it as XLSX or CSV.")
-
-    def split_by(delimiter: str) -> Sheet:
-        is_padded = not keep_spaces or re.search(rf"(?i)unit\"?{re.escape(delimiter)} ", text[:999])
-        rows = partial(_csv_rows, text, path, delimiter, bool(is_padded))
-        return Sheet(str(path), rows, delimiter=delimiter, is_guess=is_guess)
-
-    return [split_by(delimiter) for delimiter in _DELIMITERS]
-
-
-def _csv_rows(text: str, path: Path, delimiter: str, is_padded: bool) -> Rows:
-    lines = io.StringIO(f"{text}\n{_END}", newline="")
-    number = 0
-    try:
-        for cells in csv.reader(lines, delimiter=delimiter, skipinitialspace=is_padded):
-            if cells == [_END]:
-                return
-            if cells and cells[-1].endswith(_END):
-                break
-            if (number := number + 1) > MOST_ROWS:
-                raise InputError(f"{path}: it has more than the limit of {MOST_ROWS:,} rows.")
-            yield number, cells
-    except csv.Error:
-        pass  # a cell of over 131,072 characters
-    raise _UnclosedQuoteError(
-        f"{path}, row {number + 1}: a cell here does not end. Look for an unclosed quote."
-    )
-
-
-class _UnclosedQuoteError(InputError):
+class UnclosedQuoteError(InputError):
     pass
 
 
@@ -141,7 +86,7 @@ def best_header(sheet: Sheet, score: Callable[[list[str]], int]) -> Header:
     """The first of the rows that look most like a header. Titles and notes may stand above it."""
     best = Header(sheet, 1, [], 0)
     # A wrong delimiter can make quotes seem unclosed. With the right one, `body` reports them.
-    with suppress(_UnclosedQuoteError):
+    with suppress(UnclosedQuoteError):
         for number, cells in islice(sheet.rows(), HEADER_WITHIN):
             if (found := score(cells)) > best.score:
                 best = Header(sheet, number, cells, found)
