@@ -51,6 +51,19 @@ def test_the_tutorial(cli, capsys):
     assert "A-102 is on time" in capsys.readouterr().out
 
 
+def test_a_planners_day(cli):
+    said = []
+
+    def command(*words):
+        said.append(ran := cli(*words))
+        return ran
+
+    follow("docs/daily.md", command)
+    for shown in blocks("docs/daily.md", "text"):
+        assert shown in [ran.out for ran in said]
+    assert Path("daily.svg").read_text().startswith("<svg")
+
+
 def test_the_plant_in_tables(cli):
     follow("docs/tables.md", cli)
     ran = cli("check", "site.yaml")

@@ -129,7 +129,7 @@ class Book:
             return f' t="b"><v>{value:d}</v></c>'
         if isinstance(value, datetime):
             value = (value - _DAY_ZERO) / timedelta(days=1)
-        return f"><v>{value!r}</v></c>"
+        return f"><v>{value}</v></c>"  # the repr of a NumPy number names its type
 
 
 def _filled(sheet: bytes, corner: str, rows: str) -> bytes:

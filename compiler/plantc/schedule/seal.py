@@ -29,7 +29,9 @@ def changed_sheets(data: bytes) -> dict[str, bool] | None:
 
     with warnings.catch_warnings(action="ignore"):  # of styles and such that it passes over
         try:
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+            book = openpyxl.load_workbook(
+                io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+            )
         except Exception:  # a form of workbook that plantc has not written
             return None
         stored = {each.name: each.value for each in book.custom_doc_props}
