@@ -85,7 +85,9 @@ class Unit:
     used: int  # machines beyond these have had no run, so they are all alike
     queued: int
     free_at: int
-    idle_after: int  # the last run of a machine that is idle
+    looked_at: int  # when its machines were last gone through
+    idle: int  # the first that was idle then
+    soonest: int  # when the first of those before it is free
     alarm: int
     is_woken: bool
 
@@ -94,6 +96,7 @@ class Unit:
 class Machine:
     unit: int
     free_from: int
+    busy_until: int  # as the dispatcher last saw it
     cursor: int  # a run near the time that was last asked about
     kept_stage: int  # that of its last run, in the plan that the search stands at
 
@@ -119,6 +122,7 @@ class Step:
     min_wait: int
     time_left: int
     is_end: bool
+    is_shared: bool  # a run of it can hold more than one load
     # Steps that waiting limits link are a *block*, which is booked all at once.
     block: int  # how many steps of it follow
     is_timed: bool  # a waiting limit may be running for the items that come here

@@ -94,6 +94,7 @@ def _add_recipes(tables: Tables, instance: Instance) -> None:
         rows[name][:-1] = getattr(steps, name)
     rows["number"][:-1], rows["is_end"][-1] = counting(steps.count) + 1, True
     of_step = np.repeat(np.arange(len(steps.places)), steps.places)
+    rows["is_shared"][of_step[modes.capacity[steps.place_mode] > instance.is_whole]] = True
     quickest_first = np.lexsort(((modes.time + modes.time_per_item)[steps.place_mode], of_step))
     tables["places"] = table(f.Place, len(of_step) + 1, mode=[*steps.place_mode[quickest_first], 0])
 

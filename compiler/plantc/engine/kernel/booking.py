@@ -95,7 +95,9 @@ def book_step(floor: Floor, first: int, beyond: int, not_before: int, may_lack: 
     while first < beyond:
         if not has_room(floor):
             return False
-        cost, run, most = _best_run_to_join(floor, first, beyond, not_before, rest)
+        cost, run, most = NEVER, -1, 0.0
+        if floor.steps[floor.stages[floor.lots[cohort[first].lot].stage].step].is_shared:
+            cost, run, most = _best_run_to_join(floor, first, beyond, not_before, rest)
         load = _best_new_run(floor, first, beyond, not_before, rest, cost, may_lack)
         if load:
             most = _there_by(floor, first, beyond, chosen.start, load)

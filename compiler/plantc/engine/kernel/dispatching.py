@@ -8,12 +8,14 @@ from plantc.core.floor import SOMETHING, Floor, Queue, Unit
 from plantc.core.records import inlined, kernel
 from plantc.engine.kernel import hooks
 from plantc.engine.kernel.heaps import pop
-from plantc.engine.kernel.placing import earliest, has_room, open_run, run_at
+from plantc.engine.kernel.placing import earliest, has_room, open_run, run_at, take
 from plantc.engine.kernel.queueing import (
     EVENTS,
     arrive,
     clear_queues,
+    count,
     expect,
+    expect_lots,
     gather,
     head,
     next_arrival,
@@ -140,14 +142,19 @@ def _start_a_run(floor: Floor, number: int) -> bool:
 
 @inlined
 def _has_an_idle_machine(floor: Floor, unit: Unit) -> bool:
-    now, unit.free_at = floor.tally.now, NEVER
-    for machine in range(
-        unit.first_machine, unit.first_machine + min(unit.used + 1, unit.machines)
-    ):
-        floor.machines[machine].cursor = unit.idle_after = run_at(floor, machine, now)
-        unit.free_at = min(unit.free_at, floor.runs[unit.idle_after].end)
-        if unit.free_at <= now:
-            return True
+    """It goes on from the one that was idle last, as long as the time has not moved."""
+    now = floor.tally.now
+    if unit.looked_at != now:
+        unit.looked_at, unit.idle, unit.soonest = now, unit.first_machine, NEVER
+    while unit.idle < unit.first_machine + unit.machines:
+        machine = floor.machines[unit.idle]
+        if machine.busy_until <= now:
+            machine.cursor = run_at(floor, unit.idle, now)
+            machine.busy_until = floor.runs[machine.cursor].end
+            if machine.busy_until <= now:
+                return True
+        unit.idle, unit.soonest = unit.idle + 1, min(unit.soonest, machine.busy_until)
+    unit.free_at = unit.soonest
     return False
 
 
@@ -155,6 +162,7 @@ def _has_an_idle_machine(floor: Floor, unit: Unit) -> bool:
 def _first_queue(floor: Floor, unit: Unit) -> int:
     """Of those that have not been tried: by rank, and then the one with the fewest at its head."""
     best, lowest, fewest = -1, 0.0, 0.0
+    set_up = floor.runs[run_at(floor, unit.idle, floor.tally.now)].mode if unit.loyalty else -1
     for number in range(unit.first_queue, unit.first_queue + unit.queues):
         queue = floor.queues[number]
         stage = head(floor, queue) if queue.size and queue.stamp != floor.tally.stamp else -1
@@ -163,9 +171,7 @@ def _first_queue(floor: Floor, unit: Unit) -> int:
         rank, amount = floor.choices[stage].rank, floor.stages[stage].amount
         if unit.patience >= 0 and queue.waiting < floor.modes[queue.mode].capacity - DUST:
             rank += 4 * floor.setting.stages
-        if unit.loyalty and changeovers.between(
-            floor, floor.runs[unit.idle_after].mode, queue.mode
-        ):
+        if unit.loyalty and changeovers.between(floor, set_up, queue.mode):
             rank += unit.loyalty
         if best < 0 or rank < lowest or (rank == lowest and amount < fewest):
             best, lowest, fewest = number, rank, amount
@@ -197,14 +203,42 @@ def _start_from(floor: Floor, queue: Queue) -> bool:
         return False
     if mode.time_per_item and not _can_begin(floor, queue.mode, load):
         return False
+    stage = floor.lots[floor.cohort[0].lot].stage
     load_cohort(floor, size, open_run(floor, found, False))
+    if not mode.rules and not floor.orders[floor.stages[stage].order].is_together:
+        _repeat(floor, queue.mode, stage)
     return True
+
+
+@inlined
+def _repeat(floor: Floor, number: int, at: int) -> None:
+    """While the first stage in rank fills a run, choosing again would only choose it again."""
+    mode, stage, tally = floor.modes[number], floor.stages[at], floor.tally
+    unit, first_lot, taken = floor.units[mode.unit], tally.lots, 0.0
+    while (
+        stage.amount - taken >= mode.capacity
+        and has_room(floor)
+        and _has_an_idle_machine(floor, unit)
+        and earliest(floor, number, tally.now, mode.capacity, unit.idle) == tally.now
+    ):
+        run, room, tally.takes = open_run(floor, floor.found, False), mode.capacity, 0
+        while room >= SOMETHING and stage.first_lot >= 0 and has_room(floor):
+            left = floor.lots[stage.first_lot].left
+            amount = left if left <= room + DUST else room
+            take(floor, stage.first_lot, amount, run)
+            room, taken = room - amount, taken + amount
+    if taken:
+        count(floor, at, -taken)
+        expect_lots(floor, first_lot)
 
 
 @kernel
 def _can_begin(floor: Floor, mode: int, load: float) -> bool:
     """Whether a run can start now, or after a changeover that can. If not, an alarm is set."""
     found, now = floor.found, floor.tally.now
+    idle = floor.units[floor.modes[mode].unit].idle
+    if earliest(floor, mode, now, load, idle) == now and not found.waste:
+        return True
     start = earliest(floor, mode, now, load, -1)
     if start == now:
         return True

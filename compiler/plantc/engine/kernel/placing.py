@@ -5,6 +5,7 @@ from plantc.core.records import inlined, kernel
 from plantc.engine.kernel import hooks
 from plantc.plant.work import NEVER
 
+_FEW_MACHINES = 4  # among more, the snuggest is not worth looking for
 _MOST_DELAYS = 5000  # rules that have not agreed on a start by then never will
 
 
@@ -72,7 +73,8 @@ def earliest(floor: Floor, mode_number: int, ready: int, load: float, only: int)
     `floor.found` then says where. If there is no such time, it is NEVER.
     """
     mode, found, slot, runs = floor.modes[mode_number], floor.found, floor.slot, floor.runs
-    unit, is_snug = floor.units[mode.unit], floor.setting.is_snug
+    unit = floor.units[mode.unit]
+    is_snug = floor.setting.is_snug and unit.machines <= _FEW_MACHINES
     length = mode.time + int(mode.time_per_item * load + 0.5)
     found.start = floor.setting.last + 1
     found.machine = -1

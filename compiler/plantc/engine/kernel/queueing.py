@@ -28,6 +28,9 @@ def clear_queues(floor: Floor) -> None:
     for number in range(floor.setting.units):
         unit = floor.units[number]
         unit.queued, unit.free_at, unit.alarm, unit.is_woken = 0, 0, -1, False
+        unit.looked_at = -1
+    for number in range(floor.setting.machines):
+        floor.machines[number].busy_until = 0
 
 
 @inlined
@@ -42,8 +45,19 @@ def expect(floor: Floor, tick: int, item: int) -> None:
 def expect_lots(floor: Floor, first: int) -> None:
     for number in range(first, floor.tally.lots):
         lot = floor.lots[number]
-        if lot.left and not lot.is_new and not floor.steps[floor.stages[lot.stage].step].is_end:
+        is_finished = floor.steps[floor.stages[lot.stage].step].is_end
+        if lot.left and not is_finished and not _comes_with(floor, lot.before, number):
             expect(floor, lot.ready, number)
+
+
+@inlined
+def _comes_with(floor: Floor, first: int, second: int) -> bool:
+    """Lots of runs that end together have one event, unless a booking may take one of them."""
+    if first < 0 or second < 0:
+        return False
+    lot, other = floor.lots[first], floor.lots[second]
+    is_timed = floor.steps[floor.stages[lot.stage].step].is_timed
+    return lot.ready == other.ready and min(lot.run, other.run) >= 0 and not is_timed
 
 
 @inlined
@@ -66,7 +80,7 @@ def wake(floor: Floor, number: int) -> None:
 def arrive(floor: Floor, number: int) -> None:
     """A lot joins its queues, unless it is held back or follows an order that is not finished."""
     lot, tally = floor.lots[number], floor.tally
-    if not lot.left:
+    if lot.has_come or not lot.left:
         return
     free = floor.choices[lot.stage].hold
     if lot.run < 0:
@@ -76,8 +90,12 @@ def arrive(floor: Floor, number: int) -> None:
     elif free > tally.now:
         expect(floor, free, number)
     else:
-        lot.has_come = True
-        count(floor, lot.stage, lot.left)
+        lot.has_come, amount = True, lot.left
+        while _comes_with(floor, number, floor.lots[number].after):
+            number = floor.lots[number].after
+            amount += floor.lots[number].left * (not floor.lots[number].has_come)
+            floor.lots[number].has_come = True
+        count(floor, lot.stage, amount)
 
 
 @kernel
