@@ -7,8 +7,15 @@ const bucketTexts = edges.slice(1).map((end, i) => `${timeText(edges[i])} to ${t
 const busyText = (share) => `${percent(share)} busy`;
 const queueText = (queue) => `${number(queue)} waiting on average`;
 
-function drawHeatMap(id, title, values, text, colours, scale) {
-  const names = data.units.map(({ name }, i) => (i === bottleneck ? `<b>${plain(shortened(name, 20))}</b>` : plain(shortened(name, 20))));
+// Of more units than these, the heat maps show those with the longest queues.
+const MOST_MAPPED = 40;
+const queued = data.usage.queue.map((row, i) => (i === bottleneck ? Infinity : row.reduce((a, b) => a + b, 0)));
+const mapped = [...queued.keys()].sort((a, b) => queued[b] - queued[a]).slice(0, MOST_MAPPED).sort((a, b) => a - b);
+
+function drawHeatMap(id, heading, byUnit, text, colours, scale) {
+  const title = heading + (mapped.length < queued.length ? `, where the ${MOST_MAPPED} longest queues are` : "");
+  const values = mapped.map((i) => byUnit[i]);
+  const names = mapped.map((i) => [i, plain(shortened(data.units[i].name, 20))]).map(([i, name]) => (i === bottleneck ? `<b>${name}</b>` : name));
   const rowHeight = Math.max(isPrinting() ? 8 : 13, Math.min(26, 300 / names.length));
   const margins = 90 + 6.5 * largest(data.units.map(({ name }) => shortened(name, 20).length));
   const trace = {
