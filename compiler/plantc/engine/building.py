@@ -7,6 +7,7 @@ from typing import Any
 from llvmlite import binding
 from numba.core import codegen
 
+from plantc.engine import machine_code
 from plantc.engine.native import compiled
 
 
@@ -47,10 +48,11 @@ def optimise_at_once() -> None:
 
     cpu_target.target_context.refresh()  # Numba's own runtime is compiled as ever
     library._optimize_functions, library.finalize = leave_as_it_is, finalize_only_the_whole
+    library._finalize_specific = lambda _: None  # nothing is run in this process
     codegen.JITCPUCodegen.set_env = lambda *_: None  # type: ignore[method-assign]
 
 
 if __name__ == "__main__":
     if "--at-once" in sys.argv[2:]:
         optimise_at_once()
-    compiled(Path(sys.argv[1]))
+    machine_code.save(Path(sys.argv[1]), *compiled())

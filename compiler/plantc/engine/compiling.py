@@ -5,7 +5,6 @@ Both give the same plans, so this decides only how long they take.
 
 import hashlib
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -28,11 +27,10 @@ from plantc.engine.plain import run_plain
 from plantc.errors import warn
 
 # In the kernel's effort, of which plain Python does about 25,000 a second.
-WORTH_LOADING = 15_000
+WORTH_LOADING = 2500
 WORTH_COMPILING = 120_000
 
 _PACKAGE = Path(__file__).parent.parent
-_READY = "ready"
 _tell: ContextVar[Callable[[str], None] | None] = ContextVar("tell", default=None)
 _lock = Lock()
 
@@ -91,30 +89,21 @@ def run(tables: Tables, commands: int, effort: float) -> None:
 
 
 def _get(tell: Callable[[str], None] | None) -> Callable[[int, int], None] | None:
-    began, folder = time.monotonic(), cache_folder()
-    try:
-        if folder and (folder / _READY).exists():
-            with suppress(Exception):  # it is damaged, or another process is replacing it
-                return _load(folder)
-            shutil.rmtree(folder, ignore_errors=True)
-        if not tell:
-            return None
-        again = "This is done once" if folder else "No folder can be written to keep it in"
-        tell(f"Compiling the search, which takes up to a minute. {again}.")
-        with nullcontext(folder) if folder else tempfile.TemporaryDirectory() as place:
-            if not (failure := _build(Path(place))):
-                return _load(Path(place))
-        warn(f"The search could not be compiled, and will be slow: {failure}")
-        _State.has_failed = True
-        return None
-    finally:
+    from plantc.engine.machine_code import load
+
+    folder = cache_folder()
+    if (entry := load(folder) if folder else None) or not tell:
+        return entry
+    again = "This is done once" if folder else "No folder can be written to keep it in"
+    tell(f"Compiling the search, which takes up to a minute. {again}.")
+    began = time.monotonic()
+    with nullcontext(folder) if folder else tempfile.TemporaryDirectory() as place:
+        failure = _build(Path(place))
         _State.waited += time.monotonic() - began
-
-
-def _load(folder: Path) -> Callable[[int, int], None]:
-    from plantc.engine.native import compiled
-
-    return compiled(folder)
+        if not (entry := load(Path(place))):
+            warn(f"The search could not be compiled, and will be slow: {failure}")
+            _State.has_failed = True
+    return entry
 
 
 def _build(folder: Path) -> str:
@@ -127,7 +116,6 @@ def _build(folder: Path) -> str:
                 command + way, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": path}
             )
             if not done.returncode:
-                (folder / _READY).touch()
                 return ""
     except OSError as error:
         return str(error)
@@ -135,10 +123,7 @@ def _build(folder: Path) -> str:
 
 
 def cache_folder() -> Path | None:
-    """The first that can be written. Its name changes with any of the kernel's sources.
-
-    Numba by itself would notice a change only in the file of the function that it was given.
-    """
+    """The first that can be written. Its name changes with any of the kernel's sources."""
     homes = [os.environ.get(name) for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")]
     homes += [str(_PACKAGE / "__pycache__")]
     with suppress(RuntimeError):  # a user may have no home
@@ -153,21 +138,14 @@ def cache_folder() -> Path | None:
 
 @cache
 def _fingerprint() -> str:
-    digest = hashlib.sha256(
-        f"{sys.version} {metadata.version('numba')} {_PACKAGE} {_processor()}".encode()
-    )
+    from plantc.engine.machine_code import processor
+
+    digest = hashlib.sha256(f"{sys.version} {metadata.version('numba')} {processor()}".encode())
     homes = {function.__module__ for function in KERNEL} | {Floor.__module__, table.__module__}
     for module in map(sys.modules.__getitem__, sorted(homes)):
         numbers = {name: v for name, v in vars(module).items() if isinstance(v, int | float)}
         digest.update(Path(module.__file__ or "").read_bytes() + repr(numbers).encode())
     digest.update(repr([rule.__name__ for rule in ALL_RULES]).encode())
-    native = _PACKAGE / "engine/native.py"  # Numba itself compiles again if its time changes
-    digest.update(native.read_bytes() + str(native.stat().st_mtime_ns).encode())
+    for name in ("native", "building", "machine_code"):
+        digest.update((_PACKAGE / f"engine/{name}.py").read_bytes())
     return digest.hexdigest()[:24]
-
-
-def _processor() -> str:
-    """The nodes of a cluster share a home folder, but machine code is for one kind of them."""
-    from llvmlite import binding
-
-    return f"{binding.get_host_cpu_name()} {binding.get_host_cpu_features().flatten()}"

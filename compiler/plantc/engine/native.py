@@ -5,8 +5,6 @@ copied at every call, which takes longer than most of the kernel's functions do.
 """
 
 import operator
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any, get_args
 
 import numba
@@ -99,10 +97,12 @@ def _enter(address: int, commands: int) -> None:
     run(_as_floor(address), commands)
 
 
-def compiled(cache: Path) -> Callable[[int, int], None]:
-    """Compiled into the folder `cache`, or loaded if it is there."""
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache)
-    try:
-        return numba.njit("void(i8, i8)", cache=True, nogil=True, **_OPTIONS)(_enter)
-    finally:
-        numba.config.CACHE_DIR = theirs
+def compiled() -> tuple[str, bytes]:
+    """The name of the kernel's entry, and an object file that needs nothing of Numba or Python."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
+    [result] = numba.njit("void(i8, i8)", **options)(_enter).overloads.values()
+    module = result.library._final_module
+    needed = {function.name for function in module.functions if function.is_declaration}
+    if foreign := {name for name in needed - {"log"} if not name.startswith("llvm.")}:
+        raise RuntimeError(f"the kernel calls {sorted(foreign)}")
+    return result.fndesc.mangled_name, result.library.codegen._tm.emit_object(module)
