@@ -68,6 +68,9 @@ def test_an_open_deadline_and_runs_after_the_time_are_not_judged():
         (["a,1,10,0,20", "a,2,10,20,90,5,1"], {1: 5}),
         (["a,1,10,200,,10"], {1: 10}),  # taken out of a run that has stopped
         (["a,1,10,2027-01-04 08:30,04.01.2027 13:00"], {"in dry for 60": 10}),
+        (["a,1,10,04/01/2027 08:30,04/01/2027 13:00"], {"in dry for 60": 10}),
+        (["a,1,10,1/4/2027 08:30,1/4/2027 13:00"], {"in dry for 60": 10}),
+        ([",-,pieces,min,min", "a,1,10,0,120", "Total,1,10"], {2: 10}),
         (["a,1,10,11:30,13:00"], {"in dry for 60": 10}),
         (["a,1,4,0,120", "a,1,6,300,420"], {1: 6, 2: 4}),
     ],
@@ -143,6 +146,11 @@ def test_what_cannot_be_is_refused_by_its_row(cli, row, words):
 def test_a_machine_has_one_run_under_way():
     with pytest.raises(plantc.InputError, match=r"row 3: .*row 2 is still going"):
         after("a,1,10,200,", "b,1,10,210,")
+
+
+def test_a_log_without_rows_gets_a_warning():
+    with pytest.warns(plantc.PlantcWarning, match="no rows"):
+        after()
 
 
 def test_a_column_that_is_not_read_is_named():

@@ -116,7 +116,9 @@ def _time_the_unreported(plant: Plant, runs: list[Fact], now: Now) -> None:
 
     def put_off(run: Fact, tick: int) -> None:
         if tick > run.start:
-            run.start = earliest.start(Step.model_construct(unit=run.unit, mode=run.mode), tick)
+            run.start = earliest.start(
+                Step.model_construct(unit=run.unit, mode=run.mode or ""), tick
+            )
             run.end = ends.of(run)
 
     for run in sorted(runs, key=planned_start):

@@ -134,12 +134,20 @@ def _records(header: Header, keys: list[str]) -> Iterator[tuple[str, Cells]]:
         for key, other in _CLOCKS.items():
             if key not in keys and other in cells:
                 cells[key] = cells.pop(other)
-        # Days, totals and notes stand between the loads.
-        names = "".join(cells.get(key, "") for key in ("unit", "mode", "order"))
-        is_other = not names or TOTAL.fullmatch(names) or _is_a_work_list(header)
-        is_remark = len(cells) < 2 and not cells.keys() & {*TO_FILL_IN}
-        if "step" in cells or not (is_remark or (is_other and not cells.keys() & {*TO_FILL_IN})):
+        if _is_a_load(cells, _is_a_work_list(header)):
             yield place, ({"unit": unit} if unit else {}) | cells
+
+
+def _is_a_load(cells: Cells, is_in_a_work_list: bool) -> bool:
+    """Days, totals, notes and a row of units may stand among the loads."""
+    order = cells.get("order", "")
+    if TOTAL.fullmatch(order or cells.get("unit", "")) and not cells.keys() & {"start", "end"}:
+        return False
+    if not (order or re.search(r"\d", "".join(cells.values()))):
+        return False
+    if cells.keys() & {"step", *TO_FILL_IN}:
+        return True
+    return len(cells) > 1 and (bool(order) or not is_in_a_work_list)
 
 
 def _unit_in_caption(sheet: Sheet, header_row: int) -> str | None:

@@ -9,7 +9,7 @@ from typing import TypeVar
 from plantc.advancing.facts import Part
 from plantc.errors import suggest
 from plantc.loading.clock_times import tick_of
-from plantc.loading.dates import day_order_shown, is_date, read_stamp, with_iso_date
+from plantc.loading.dates import DayOrder, day_order_shown, is_date, read_stamp, with_iso_date
 from plantc.loading.tables.numbers import plain_number
 from plantc.loading.tables.sheets import Typed
 from plantc.plant.amounts import LEAST, overfill
@@ -24,6 +24,8 @@ Cells = Mapping[str, str]
 
 TIMES = ("start", "end", "actual start", "actual end")
 _HALF_A_DAY = 720 * TICKS_PER_MINUTE
+_A_WEEK = 14 * _HALF_A_DAY
+_DAY_ORDERS: tuple[DayOrder, ...] = ("dmy", "mdy")
 _TIME_OF_DAY = re.compile(r"(?i)([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?( ?[ap]m)?")
 
 
@@ -48,8 +50,19 @@ class RowReader:
         self._restore = name_restorers(plant)
         texts = {t for cells in table for key, t in cells.items() if key not in self._restore}
         orders = {order for text in texts if (order := day_order_shown(text))}
+        orders = orders or {order for order in _DAY_ORDERS if self._are_recent(texts, order)}
         self._day_order = orders.pop() if len(orders) == 1 else None
         self._decimal = decimal_of({text for text in texts if not is_date(text)})
+
+    def _are_recent(self, texts: set[str], order: DayOrder) -> bool:
+        """A log tells of the days since the plant's start. The wrong reading is a month off."""
+        if not (clock := self._clock):
+            return False
+        try:
+            days = (with_iso_date(text, order, clock.year) for text in texts if is_date(text))
+            return all(-_A_WEEK < tick_of(day[:10], clock) < self._now + _A_WEEK for day in days)
+        except ValueError:
+            return False
 
     def read(self, place: str, cells: Cells, is_planned: bool) -> Row:
         """Raises ValueError, which begins with the column's heading."""
@@ -147,7 +160,7 @@ class RowReader:
     def _time(self, text: str, near: int | None) -> int:
         clock = self._clock
         if is_date(text):
-            text = with_iso_date(text, self._day_order, clock and clock.year)
+            text = with_iso_date(text, self._day_order, clock.year if clock else None)
             if not read_stamp(text).has_time:
                 raise ValueError(f"{text} has no time of day. Add it.")
             return tick_of(text, clock)

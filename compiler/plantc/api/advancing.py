@@ -119,6 +119,8 @@ def _of_actuals(plant: Plant, log: Schedule | PathLike, now: Now) -> history.His
         rows = rows_of(log.runs, "the schedule", plant, now.tick)
     else:
         rows = read_log(Path(log), plant, now.tick)
+        if now.tick and plant.orders and not rows:
+            warn(f"{log}: it has no rows, so no run is taken to have begun.")
     return history.of_actuals(plant, runs_of(rows, plant, now), now)
 
 
