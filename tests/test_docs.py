@@ -3,39 +3,71 @@
 import json
 import re
 import shlex
+import sys
 import textwrap
 from pathlib import Path
 
 import pytest
 import yaml
-from helpers import ROOT, output_of, program, save
+from helpers import ROOT, output_of, plant, program, save
+from slurm_cluster import one_node
 
 import plantc
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = r'(?s)```(\w+)(?: title="(.*?)")?( part)?\n(.*?)```'
+
+slurm = pytest.fixture(one_node)
 
 
 def blocks(page, language):
     return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"))
 
 
+def run(line, cli):
+    """Returns what the command prints."""
+    words = shlex.split(line, comments=True)
+    if words[0] == "make":  # those run the tests, and .ci/run runs them
+        assert f"make {words[1]}" in (ROOT / ".ci/run").read_text()
+        return ""
+    if words[0] not in ("plantc", "compile"):
+        return output_of(program(words[0]), *words[1:])
+    ran = cli(*words[words[0] == "plantc" :])
+    assert ran.code == 0, ran.err
+    return ran.out
+
+
+def assert_prints(shown, printed):
+    """A line of three dots stands for any lines."""
+    pattern = "".join(
+        r"(?:.*\n)*" if line == "..." else re.escape(line) + r" *\n" for line in shown.splitlines()
+    )
+    assert re.fullmatch(pattern, printed), f"The page shows:\n{shown}\nIt prints:\n{printed}"
+
+
+def replace_part(file, part):
+    key = part.split(":")[0]
+    text, count = re.subn(rf"(?m)^{key}:.*\n(?: .*\n)*", lambda _: part, Path(file).read_text())
+    assert count == 1
+    save(text, file)
+
+
 def follow(page, cli):
     """Do as the page says: save each block that has a title, and run each command and snippet."""
     text = (ROOT / page).read_text(encoding="utf-8")
-    for language, title, block in re.findall(r'(?s)```(\w+)(?: title="(.*?)")?\n(.*?)```', text):
-        if title:
+    for language, title, is_part, block in re.findall(BLOCK, text):
+        if is_part:
+            replace_part(title, block)
+        elif title:
             save(block, title)
         elif language == "python":
             exec(block, {})
-        elif language != "text":  # that is what a command prints
-            for words in (shlex.split(line, comments=True) for line in block.splitlines()):
-                if words[0] == "make":  # those run the tests, and .ci/run runs them
-                    assert f"make {words[1]}" in (ROOT / ".ci/run").read_text()
-                elif words[0] in ("plantc", "compile"):
-                    ran = cli(*words[words[0] == "plantc" :])
-                    assert ran.code == 0, ran.err
-                else:
-                    output_of(program(words[0]), *words[1:])
+        elif language == "console":
+            for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block):
+                assert_prints(shown, run(command, cli))
+        elif language == "sh":
+            for line in block.splitlines():
+                run(line, cli)
 
 
 def test_the_readme(cli):
@@ -43,25 +75,26 @@ def test_the_readme(cli):
     # The furnace can begin at 90, and has three fusions and two cupellations to do.
     runs = json.loads(Path("out/plant/schedule.json").read_text())["runs"]
     assert max(run["end"] for run in runs) == 90 + 3 * 60 + 2 * 45
+
+
+def test_the_planners_path(cli):
+    follow("docs/tutorial.md", cli)
     assert Path("schedule.svg").read_text().startswith("<svg")
 
 
-def test_the_tutorial(cli, capsys):
-    follow("docs/tutorial.md", cli)
-    assert "A-102 is on time" in capsys.readouterr().out
+@pytest.mark.xdist_group("slurm")
+def test_the_engineers_path(slurm, cli):
+    follow("docs/models.md", cli)
+    model = plantc.compile("plant.yaml", "readable", format="lp").model_file.read_text()
+    assert blocks("docs/models.md", "text")[0] in model
 
 
-def test_a_planners_day(cli):
-    said = []
-
-    def command(*words):
-        said.append(ran := cli(*words))
-        return ran
-
-    follow("docs/daily.md", command)
-    for shown in blocks("docs/daily.md", "text"):
-        assert shown in [ran.out for ran in said]
-    assert Path("daily.svg").read_text().startswith("<svg")
+def test_a_job_by_hand(cli):
+    program("cbc")
+    save(plant(orders=[{"quantity": 20}], rolling={"periods": 2}))
+    commands = f'plantc() {{ {shlex.quote(sys.executable)} -m plantc "$@"; }}\n'
+    output_of("bash", "-c", commands + blocks("docs/jobs.md", "sh")[0])
+    assert plantc.verify("plant.yaml", "job/schedule.json") == []
 
 
 def test_the_plant_in_tables(cli):
@@ -77,7 +110,7 @@ def test_the_plant_with_operating_rules():
 
 def test_the_rule_that_the_architecture_shows_is_the_real_one():
     shown = textwrap.dedent(blocks("docs/architecture.md", "python")[0]).strip()
-    assert shown in (ROOT / "compiler/plantc/model/discrete/model.py").read_text()
+    assert shown in (ROOT / "compiler/plantc/rules/deadline.py").read_text()
 
 
 def test_the_plant_and_its_work_in_progress_in_the_reference():
@@ -98,10 +131,18 @@ def test_every_public_name_is_in_the_docs():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
-    for target, anchor in links:
-        file = page.parent / target if target else page
-        assert file.exists(), target
-        if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8"))
-            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+    links = re.findall(r'(?:\]\(|src=")([^)#"]*)#?([^)"]*)', page.read_text(encoding="utf-8"))
+    assert [link for link in links if not leads_somewhere(page, *link)] == []
+
+
+def leads_somewhere(page, target, anchor):
+    file = page.parent / target if target else page
+    if not (anchor and file.exists()):
+        return file.exists()
+    headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8"))
+    return anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_leads_to_every_page():
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text] == []
