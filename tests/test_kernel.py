@@ -49,8 +49,8 @@ for line in sys.argv[1:]:
 
 def test_on_a_fresh_install_only_a_large_solve_needs_numba():
     shutil.copy(ROOT / "models/first.yaml", "small.yaml")
-    shutil.copy(LARGE, "large.yaml")
-    its_start(plantc.compile(LARGE, "made"))
+    large = save(LARGE.read_text().replace("rolling:", "# rolling:"), "large.yaml")
+    its_start(plantc.compile(large, "made"))
     commands = ["check large.yaml", "stats large.yaml", "compile large.yaml -o out"]
     commands += ["diff out large.yaml", "read out start.sol", "verify large.yaml out/schedule.json"]
     commands += ["solve small.yaml"]
@@ -70,15 +70,17 @@ def builds(compiled_kernel, monkeypatch, tmp_path):
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setattr(compiling, "_build", build)
+    for name in ("WORTH_LOADING", "WORTH_COMPILING"):
+        monkeypatch.setattr(compiling, name, 1)
     for name, value in [("entry", None), ("is_uncached", False), ("has_failed", False)]:
         monkeypatch.setattr(compiling._State, name, value)
     return folders
 
 
 def large_solve(capsys):
-    """As in a new process. Returns what it says."""
+    """As in a new process, to which any plant is large. Returns what it says."""
     compiling._State.entry, compiling._State.is_uncached = None, False
-    assert plantc.solve(LARGE, solver="search", time_limit=0.3).runs
+    assert plantc.solve(plant(), solver="search").runs
     return capsys.readouterr().err
 
 
@@ -110,7 +112,7 @@ def test_with_no_folder_to_write_it_compiles_for_this_run_alone(builds, capsys, 
         return real(dir=dir, **keys)
 
     monkeypatch.setenv("HOME", str(Path.cwd()))
-    monkeypatch.setattr(compiling, "_PACKAGE", Path.cwd())
+    monkeypatch.setattr(compiling, "_PACKAGE", Path.cwd())  # its fingerprint is known by now
     monkeypatch.setattr(tempfile, "TemporaryFile", read_only)
     assert "No folder can be written" in large_solve(capsys)
     assert compiling.is_compiled()
@@ -124,11 +126,11 @@ def test_a_cache_that_cannot_be_made_gives_way_to_the_next(builds, capsys, monke
     assert [folder.parent for folder in builds] == [Path.cwd() / ".cache/plantc"]
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_a_damaged_cache_is_made_again(builds, capsys, suffix):
+@pytest.mark.parametrize("left", [0, 100, -100])
+def test_a_damaged_cache_is_made_again(builds, capsys, left):
     large_solve(capsys)
-    [file] = builds[0].rglob(f"*.{suffix}")
-    file.write_bytes(file.read_bytes()[:100])
+    [file] = builds[0].iterdir()
+    file.write_bytes(file.read_bytes()[:left])
     assert "Compiling the search" in large_solve(capsys)
     assert (len(builds), compiling.is_compiled()) == (2, True)
 
@@ -149,7 +151,7 @@ def test_if_compiling_fails_the_search_runs_plain(builds, capsys, monkeypatch):
     assert (len(said), compiling.is_compiled()) == (1, False)
 
 
-# Each waits in its build until the other has begun too, and writes as Numba does: file by file.
+# Each waits in its build until the other has begun too, and then puts its file in place.
 FIRST_RUN = """
 import os, shutil, sys, time
 from pathlib import Path
@@ -166,15 +168,23 @@ def build(folder):
     shutil.copytree(sys.argv[1], folder, copy_function=copy, dirs_exist_ok=True)
     return ""
 
-compiling._build = build
-plantc.solve(sys.argv[2], str(os.getpid()), solver="search", time_limit=0.3)
+compiling._build, compiling.WORTH_LOADING, compiling.WORTH_COMPILING = build, 1, 1
+plantc.solve(sys.argv[2], str(os.getpid()), solver="dispatch")
 assert compiling.is_compiled()
 """
 
 
 @pytest.mark.usefixtures("compiled_kernel")
 def test_two_first_runs_at_once():
-    command = [sys.executable, "-W", "error", "-c", FIRST_RUN, compiling.cache_folder(), LARGE]
+    command = [
+        sys.executable,
+        "-W",
+        "error",
+        "-c",
+        FIRST_RUN,
+        compiling.cache_folder(),
+        save(plant()),
+    ]
     env = os.environ | {"XDG_CACHE_HOME": str(Path("cache").resolve())}
     with subprocess.Popen(command, env=env) as one, subprocess.Popen(command, env=env) as other:
         try:

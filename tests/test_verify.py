@@ -195,6 +195,7 @@ def test_any_schedule_with_one_rule_broken_is_rejected(data, choice):
 
 def test_every_rule_has_a_breach():
     tried = {rule for rule, *_ in BREACHES + OPERATING_RULES + EDGES}
+    tried.add("fixed")  # in test_fixed_runs.py
     assert {rule.__name__ for rule in RULES} == tried
 
 

@@ -101,7 +101,7 @@ def _left_by(
         amounts[when, i] = amounts.get((when, i), 0) + max(0, amount)
     named, leasts = stages.tolist(), least.tolist()
     return tuple(
-        Portion(when, *divmod(named[i], width), round(float(amount), 10))
+        Portion(when, named[i] // width, named[i] % width, round(float(amount), 10))
         for (when, i), amount in sorted(amounts.items())
         if amount >= leasts[i]
     )
@@ -121,10 +121,10 @@ def _clocks(instance: Instance, past: Plan) -> tuple[Portion, ...]:
         for step in limited[int(done[i])]:
             by = int(ends[i] + steps.max_wait[step])
             started.append(Portion(by, order, number + step - int(done[i]), quantity))
-    tick, order, step = (np.array([c[i] for c in started], dtype=np.int64) for i in range(3))
+    tick, order, at = (np.array([c[i] for c in started], dtype=np.int64) for i in range(3))
     quantity = np.array([clock.quantity for clock in started], dtype=float)
     before_all = int(tick.min(initial=0)) - 1
-    return _left_by(past, instance, before_all, tick, order, step, quantity)
+    return _left_by(past, instance, before_all, tick, order, at, quantity)
 
 
 def _busy(plant: Plant, past: Plan, now: int) -> tuple[Busy, ...]:

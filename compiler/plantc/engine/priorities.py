@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from plantc.core.arrays import Floats
 from plantc.core.goal import sense
@@ -30,7 +32,7 @@ class Stages:
             self.of_order(name) for name in ("number", "priority", "since", "due", "deadline")
         )
 
-    def of_order(self, column: str) -> Floats:
+    def of_order(self, column: str) -> NDArray[Any]:
         return self.shop.tables["orders"][column][self._of_order]
 
     @cached_property
@@ -130,7 +132,7 @@ def tempers(shop: Shop, best: Policy) -> Iterator[Policy]:
                 yield replace(best, patience=patience, loyalty=loyalty)
 
 
-def ranks(keys: list[Floats]) -> Floats:
+def ranks(keys: list[NDArray[Any]]) -> Floats:
     """0, 1, 2, ... in the order of the keys. Stages that are alike in all of them share a rank."""
     order = np.lexsort(keys[::-1])
     rises = np.any([key[order[1:]] != key[order[:-1]] for key in keys], axis=0)

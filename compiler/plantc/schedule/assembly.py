@@ -10,6 +10,7 @@ from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.schema import Plant
 from plantc.schedule.schema import BestRule, Load, Run, Schedule
 from plantc.verifier import figures
+from plantc.verifier.objectives import value_of
 from plantc.verifier.progress import Progress
 from plantc.verifier.replay import Violation, violations
 
@@ -96,6 +97,6 @@ def values_of(plant: Plant, schedule: Schedule) -> dict[str, float]:
     return {
         name: schedule.objectives[key]
         if (key := objective.key_of(name)) in schedule.objectives
-        else figures.value_of(name, Progress(plant, runs), runs, schedule.orders or ())
+        else value_of(name, Progress(plant, runs), runs, schedule.orders or ())
         for name in objective.names
     }
