@@ -60,6 +60,9 @@ class Tally:
     parked: int  # the first of the lots that wait for other orders
     woken: int
     stamp: int
+    only_step: int  # which a booking must do in `only_mode`, or -1
+    only_mode: int
+    passes_over: int  # how many of the first in rank a gathering leaves out
     effort: int
     is_cut: bool  # the plan ends at `stop`, with work that could go on
     is_full: bool  # it ends because a table is full

@@ -106,6 +106,8 @@ def going_on(shop: Shop, plan: Plan | None = None, resume: int = 0) -> Forecast:
         has_dates = (shop.tables["orders"][["due", "deadline"]] != _NO_DATES).any()
         rules: list[Rule] = ["earliest_due" if has_dates else "smallest"]
         rules += ["fill"] * shop.plant.has_minimum_loads
+        if plan and len(plan) > _FEW_RUNS:  # it is a forecast itself, and leaves little to do
+            rules = rules[-1:]
         best_policy(shop, [next(policies(shop, rule)) for rule in rules], plan, resume)
     return Forecast.read_off(shop)
 

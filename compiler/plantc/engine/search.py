@@ -20,6 +20,7 @@ from plantc.engine.rounds import Length, cool_down
 from plantc.engine.shop import Shop
 from plantc.engine.tightening import tightened
 from plantc.engine.walker import Blueprint, Walker
+from plantc.plant.work import NEVER
 
 _FIRST_ROUND = 5  # plans for each stage
 _GROWTH = 4
@@ -97,7 +98,8 @@ class Search:
 
     def _anneal(self, is_enough: Callable[[Score], bool], watch: Callable[[Score], None]) -> None:
         budget, shop = self._budget, self.shop
-        kinds = [False, True][: 1 + (shop.effort <= _MOST_RUNS_A_STAGE * self._stages + 100)]
+        runs = shop.runs_until(NEVER)  # a sequence places them all, wherever the shop stops
+        kinds = [False, True][: 1 + (runs <= _MOST_RUNS_A_STAGE * self._stages + 100)]
         is_timed = budget.effort == inf and compiling.is_compiled()
         threads = (budget.threads or _cores()) if is_timed else 1
         effort, gainless, speed = _FIRST_ROUND * (self._stages + 10.0) * (shop.effort + 5), 0.0, 0.0

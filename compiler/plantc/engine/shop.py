@@ -163,19 +163,23 @@ class Shop:
 
     def _give(self, plan: Plan, not_before: Ints | None, latest: int, keeps_machines: bool) -> None:
         units, runs, stage = (
-            self.tables["units"][plan.runs["unit"]],
+            self.tables["units"],
             plan.runs,
             self.stages_of(plan),
         )
         is_seated = (
-            keeps_machines & (runs["machine"] != UNSEATED) & (runs["machine"] <= units["machines"])
+            keeps_machines
+            & (runs["machine"] != UNSEATED)
+            & (runs["machine"] <= units["machines"][runs["unit"]])
         )
         loads = np.bincount(plan.loads["run"][stage >= 0], minlength=len(plan))
         self.tables["given"] = table(
             f.Given,
             len(plan),
             mode=runs["mode"],
-            machine=np.where(is_seated, units["first_machine"] + runs["machine"] - 1, -1),
+            machine=np.where(
+                is_seated, units["first_machine"][runs["unit"]] + runs["machine"] - 1, -1
+            ),
             start=runs["start"] if not_before is None else not_before,
             end=latest,
             first_load=loads.cumsum() - loads,
@@ -193,11 +197,10 @@ class Shop:
         orders, number = self.tables["orders"], plan.loads["order"]
         if not len(orders):
             return np.full(len(number), -1)
-        order = orders[np.minimum(np.searchsorted(orders["number"], number), len(orders) - 1)]
-        within = order["stages"] - 2 - (self.instance.orders.steps[number] - plan.loads["step"])
-        return np.where(
-            (order["number"] == number) & (within >= 0), order["first_stage"] + within, -1
-        )
+        row = np.minimum(np.searchsorted(orders["number"].copy(), number), len(orders) - 1)
+        within = orders["stages"][row] - 2 - self.instance.orders.steps[number] + plan.loads["step"]
+        is_there = (orders["number"][row] == number) & (within >= 0)
+        return np.where(is_there, orders["first_stage"][row] + within, -1)
 
     def _has_made_room(self) -> bool:
         """If the plan needed more runs or a longer calendar than there was, and may have them."""

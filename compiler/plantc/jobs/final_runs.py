@@ -53,6 +53,8 @@ class FinalRuns:
         shop, window = self._shop, self.scorer.window
         sooner = tightened(self._within_the_window(self.spacing), point.plan)
         found = [going_on(shop, sooner, resume) for resume in (window.start, window.end)]
+        if sooner != point.plan:  # moving runs to other machines may add changeovers
+            found.append(going_on(shop, point.plan, window.end))
         theirs = min(found, key=lambda forecast: forecast.score)
         if is_read and all(spacings(shop.plant)):
             return theirs.plan
@@ -81,7 +83,12 @@ class FinalRuns:
         if not plant.horizon.tighten or plant.objective.preset:
             return plan
         end = self.scorer.window.end
-        return tightened(self._within_the_window(None), plan.until(end)) + plan.after(end)
+        loose = plan.until(end)
+        tight = tightened(self._within_the_window(None), loose)
+        if "changeover_time" in plant.objective.names:
+            after, before = (self.scorer.point(own).scores for own in (tight, loose))
+            tight = tight if is_no_worse(after, before, ("changeover_time",)) else loose
+        return tight + plan.after(end)
 
     def split(self, plan: Plan) -> tuple[Plan, Plan]:
         """The final runs, and those that are planned to follow."""

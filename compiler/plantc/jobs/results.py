@@ -112,9 +112,12 @@ def _finished(
             plant, plan, forecast.finishes, forecast.unfinished, rule, not is_held_up
         )
     except BreachError as error:
-        if error.rules <= {"deadline", "unfinished"}:
+        if not error.rules <= {"deadline", "unfinished"}:
+            raise
+        if "deadline" in error.rules or "last_finish" in plant.objective.names:
             raise not_found(plant, plan + forecast.plan) from None
-        raise
+        # No way was found for some items to go on, which a warning says.
+        schedule = make_schedule(plant, plan, forecast.finishes, forecast.unfinished, rule, False)
     if warns:
         _warn(plant, forecast, is_held_up)
     return Finished(schedule, forecast.plan)

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from math import inf
 from pathlib import Path
 from typing import cast
@@ -63,13 +64,6 @@ def resumed(job: Job, folder: Path) -> Job:
     return replace(job, state=earlier.state)
 
 
-class _StoppedError(Exception):
-    """Ctrl-C, with the schedule that is left."""
-
-    def __init__(self, finished: Finished) -> None:
-        self.finished = finished
-
-
 class Runner:
     """Solves a job's windows one after another. Without a `solver`, by the search alone."""
 
@@ -86,18 +80,19 @@ class Runner:
         self._stored: Stored | None = None  # the bundle of the task that was solved last
         self._window_ends: float | None = None  # on the clock; None until a model sets it
         self._has_recorded = False
+        self._so_far: Callable[[], Finished] | None = None  # what Ctrl-C would leave
 
     def run(self, job: Job) -> Finished:
         self._has_recorded = bool(job.state.count)
         with Highs(self._options) if self._solver is SOLVERS["highs"] else nullcontext() as highs:
             try:
                 while not isinstance(after := self._step(job, highs), Finished):
-                    job = after
+                    job, self._so_far = after, None
                     record(self._folder, job, self._model)
                     self._has_recorded = True
-            except _StoppedError as stopped:
-                return self._keep(job, stopped.finished)
             except KeyboardInterrupt:
+                if self._so_far:
+                    return self._keep(job, self._so_far())
                 if not job.state.count:
                     raise  # nothing has been solved, so there is nothing to keep
                 job = (
@@ -118,6 +113,11 @@ class Runner:
                 forget(self._folder)
         return after
 
+    def _note(self, so_far: Callable[[], Finished], is_interrupted: bool) -> None:
+        self._so_far = so_far
+        if is_interrupted:
+            raise KeyboardInterrupt
+
     def _keep(self, job: Job, finished: Finished) -> Finished:
         has_bundle = self._has_recorded or bool(self._stored)
         write_outputs(job.plant, finished.schedule, self._folder, (), has_bundle, finished.forecast)
@@ -134,8 +134,7 @@ class Runner:
         if not self._solver:
             deadline = began + (1 - _TO_SETTLE) * (settings.time_limit or PRESET_SECONDS)
             found, chosen = search_alone(job, replace(budget, deadline=deadline), watch)
-            if found.is_interrupted:
-                raise _StoppedError(job.stopped_with(found.plan))
+            self._note(partial(job.stopped_with, found.plan), found.is_interrupted)
             return job.without_a_model(found.plan, chosen)
         if not job.is_decided_by_forecast:
             return self._solve(job.prepared(), highs)
@@ -148,8 +147,7 @@ class Runner:
         )
         deadline = began + (share * limit if limit < inf else _SEARCH_SECONDS)
         found = job.first_plan(replace(budget, deadline=deadline), watch)
-        if found.is_interrupted:
-            raise _StoppedError(job.stopped_with(found.plan))
+        self._note(partial(job.stopped_with, found.plan), found.is_interrupted)
         left, is_named = began + limit - clock(), all(spacings(job.plant))
         if not (is_named and job.periods.count == 1) and found.is_unbeatable and highs:
             return job.without_a_model(found.plan)
@@ -192,6 +190,5 @@ class Runner:
             point, is_interrupted = with_outside_solver(
                 cast(Solver, self._solver), self._options, stored, deadline, report
             )
-        if is_interrupted:
-            raise _StoppedError(job.so_far(point))
+        self._note(partial(job.so_far, point), is_interrupted)
         return job.after(point)

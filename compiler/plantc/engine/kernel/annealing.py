@@ -51,7 +51,6 @@ def anneal(floor: Floor) -> None:
             _keep(floor, True)
             if _is_the_best(floor):
                 _keep_as_best(floor)
-                walk.gains += 1
         else:
             if outcome != WHOLE:
                 floor.levels[outcome].heat *= 1 + _THERMOSTAT * walk.rate
@@ -99,7 +98,6 @@ def _is_the_best(floor: Floor) -> bool:
 @kernel
 def _keep(floor: Floor, is_new: bool) -> None:
     walk = floor.walk
-    walk.steps += is_new
     for at in range(walk.low, walk.placed if walk.in_sequence else 0):
         position = floor.sequence[at]
         position.kept_stage, position.kept_checksum = position.stage, position.checksum

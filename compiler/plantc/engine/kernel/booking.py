@@ -6,7 +6,15 @@ overrun, the booking is taken back and tried again, with the items held back bef
 
 from plantc.core.floor import SOMETHING, Floor, Mode
 from plantc.core.records import inlined, kernel
-from plantc.engine.kernel.placing import copy_slot, earliest, has_room, open_run, take, undo_to
+from plantc.engine.kernel.placing import (
+    copy_slot,
+    earliest,
+    has_room,
+    load_that_fits,
+    open_run,
+    take,
+    undo_to,
+)
 from plantc.plant.amounts import DUST
 from plantc.plant.work import NEVER
 from plantc.rules import min_load, waits
@@ -154,7 +162,7 @@ def _best_new_run(
     number, found = floor.lots[floor.cohort[first].lot].stage, floor.found
     step, choices = floor.steps[floor.stages[number].step], floor.choices[number]
     order, most = floor.orders[floor.stages[number].order], 0.0
-    whole = order.quantity if order.is_together else 0.0
+    whole, at = order.quantity if order.is_together else 0.0, floor.stages[number].step
     for place in range(
         max(choices.place, 0), step.places if choices.place < 0 else choices.place + 1
     ):
@@ -164,7 +172,8 @@ def _best_new_run(
         if mode.min_load:
             load = min_load.leaving_enough(floor, number, load, rest - load)
         is_lacking = load < mode.min_load - DUST
-        if whole > mode.capacity + DUST or (is_lacking and not may_lack):
+        is_barred = floor.tally.only_step == at and floor.tally.only_mode != number
+        if whole > mode.capacity + DUST or (is_lacking and not may_lack) or is_barred:
             continue
         wanted = load if choices.gathers else max(whole, min(load, mode.min_load))
         ready = max(not_before, _ready_for(floor, first, beyond, wanted))
@@ -174,7 +183,7 @@ def _best_new_run(
         if mode.time_per_item:
             load = _timed_load(floor, number, first, beyond, ready, load)
             ready = max(ready, found.start)
-        if earliest(floor, number, ready, load, -1) < NEVER:
+        if load and earliest(floor, number, ready, load, -1) < NEVER:
             cost = found.end + dear + int(_WASTE * found.waste)
             if cost < best:
                 best, most = cost, load
@@ -225,5 +234,7 @@ def _run_to_join(floor: Floor, mode: Mode, ready: int, needed: float) -> int:
 @kernel
 def _timed_load(floor: Floor, mode: int, first: int, beyond: int, ready: int, most: float) -> float:
     """A run whose length depends on its load takes what is there when a machine is."""
-    start = earliest(floor, mode, ready, _there_by(floor, first, beyond, ready, most), -1)
-    return _there_by(floor, first, beyond, start, most)
+    if not load_that_fits(floor, mode, ready, _there_by(floor, first, beyond, ready, most)):
+        return 0.0
+    ready = floor.found.start
+    return load_that_fits(floor, mode, ready, _there_by(floor, first, beyond, ready, most))

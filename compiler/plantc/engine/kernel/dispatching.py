@@ -8,7 +8,7 @@ from plantc.core.floor import SOMETHING, Floor, Queue, Unit
 from plantc.core.records import inlined, kernel
 from plantc.engine.kernel import hooks
 from plantc.engine.kernel.heaps import pop
-from plantc.engine.kernel.placing import earliest, has_room, open_run, run_at, take
+from plantc.engine.kernel.placing import earliest, has_room, load_that_fits, open_run, run_at, take
 from plantc.engine.kernel.queueing import (
     EVENTS,
     arrive,
@@ -33,6 +33,8 @@ from plantc.engine.kernel.reserving import (
 from plantc.plant.amounts import DUST
 from plantc.plant.work import NEVER
 from plantc.rules import changeovers
+
+_MOST_LEFT_OUT = 16
 
 
 @kernel
@@ -197,15 +199,27 @@ def _start_from(floor: Floor, queue: Queue) -> bool:
         if more < NEVER:
             set_alarm(floor, mode.unit, more)
             return False
-    size = gather(floor, queue, load)
-    load = cohort_amount(floor, size)
-    if load < max(SOMETHING, mode.min_load - DUST):
-        return False
-    if mode.time_per_item and not _can_begin(floor, queue.mode, load):
+    if mode.time_per_item:
+        load = load_that_fits(floor, queue.mode, now, load)
+    size, least = gather(floor, queue, load), max(SOMETHING, mode.min_load - DUST)
+    # Orders that stay together may reach the minimum load only without those ahead of them.
+    while (
+        load
+        and cohort_amount(floor, size) < least
+        and floor.tally.passes_over < min(queue.size, _MOST_LEFT_OUT)
+    ):
+        size = gather(floor, queue, load if mode.time_per_item else mode.capacity)
+        floor.tally.passes_over += 1
+    load, floor.tally.passes_over = cohort_amount(floor, size), 0
+    if load < least or (mode.time_per_item and not _can_begin(floor, queue.mode, load)):
         return False
     stage = floor.lots[floor.cohort[0].lot].stage
     load_cohort(floor, size, open_run(floor, found, False))
-    if not mode.rules and not floor.orders[floor.stages[stage].order].is_together:
+    if (
+        not mode.rules
+        and not mode.time_per_item
+        and not floor.orders[floor.stages[stage].order].is_together
+    ):
         _repeat(floor, queue.mode, stage)
     return True
 

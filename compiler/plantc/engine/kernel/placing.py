@@ -30,6 +30,7 @@ def clear(floor: Floor) -> None:
         ring.mode, ring.start, ring.end, ring.first_lot = -1, NEVER, -NEVER, -1
         ring.before = ring.after = floor.machines[number].cursor = number
     tally.runs, tally.lots, tally.now = setting.machines, setting.given_lots, setting.start
+    tally.only_step = -1
     tally.takes = tally.open_lots = tally.finished_orders = 0
     tally.is_cut = tally.is_full = tally.is_sparing = tally.has_given_up = False
     hooks.clear(floor)
@@ -104,6 +105,17 @@ def earliest(floor: Floor, mode_number: int, ready: int, load: float, only: int)
         if found.start == ready and found.waste == 0 and not is_snug:
             break
     return found.start if found.machine >= 0 else NEVER
+
+
+@kernel
+def load_that_fits(floor: Floor, number: int, ready: int, load: float) -> float:
+    """Where a run's length depends on its load: that, or a part whose run can ever start; or 0."""
+    least = max(floor.modes[number].min_load, floor.setting.least_load)
+    while earliest(floor, number, ready, load, -1) == NEVER:
+        if load <= least:
+            return 0.0
+        load = max(least, float(int(load / 2)))
+    return load
 
 
 @inlined

@@ -145,7 +145,8 @@ def gather(floor: Floor, queue: Queue, room: float) -> int:
     while room >= SOMETHING and passed_over < _MOST_PASSED_OVER and head(floor, queue) >= 0:
         stage = floor.stages[floor.entries[floor.heaps[queue.first].item].stage]
         order, number = floor.orders[stage.order], stage.first_lot
-        if order.is_together and min(room, stage.amount) < order.quantity - SOMETHING:
+        is_too_large = order.is_together and min(room, stage.amount) < order.quantity - SOMETHING
+        if is_too_large or taken_out < floor.tally.passes_over:
             number, passed_over = -1, passed_over + 1
         while number >= 0 and floor.lots[number].has_come and room >= SOMETHING:
             lot = floor.lots[number]

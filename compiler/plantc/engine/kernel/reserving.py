@@ -17,7 +17,7 @@ from plantc.engine.kernel.queueing import (
 )
 from plantc.plant.amounts import DUST
 from plantc.plant.work import NEVER
-from plantc.rules import min_load, waits
+from plantc.rules import after, min_load, waits
 
 _MOST_FAILURES = 8  # bookings in a row, after which a queue's items are left where they are
 _MOST_MEETINGS = 4
@@ -77,7 +77,7 @@ def book_from(floor: Floor, queue: Queue) -> bool:
     size = gather(floor, queue, amount)
     if not size:  # the first in rank may be an order that stays together
         size = gather(floor, queue, floor.modes[queue.mode].capacity if amount else 0.0)
-    while size and not book_block(floor, size, tally.now, False, False):
+    while size and not _book_here_or_there(floor, size, queue.mode):
         amount = cohort_amount(floor, size)
         fewer = max(least, float(int(amount / 2)))
         if step.fullest >= 0:
@@ -108,6 +108,21 @@ def book_from(floor: Floor, queue: Queue) -> bool:
         return False
     _commit(floor, queue, runs, lots)
     return True
+
+
+@inlined
+def _book_here_or_there(floor: Floor, size: int, mode: int) -> bool:
+    """In the first step's best place; or else in this one, from which a limit may be in reach."""
+    tally = floor.tally
+    if book_block(floor, size, tally.now, False, False):
+        return True
+    step = floor.stages[floor.lots[floor.cohort[0].lot].stage].step
+    if floor.steps[step].places == 1:
+        return False
+    tally.only_step, tally.only_mode = step, mode
+    is_booked = book_block(floor, size, tally.now, False, False)
+    tally.only_step = -1
+    return is_booked
 
 
 @kernel
@@ -153,7 +168,9 @@ def _book_with_others(floor: Floor, fullest: int) -> bool:
         for number in range(runs, tally.runs):
             run = floor.runs[number]
             lacking = floor.modes[run.mode].min_load - run.load
-            if run.mode == fullest:
+            if floor.modes[run.mode].time_per_item:  # its length is settled
+                lacking = 0.0
+            elif run.mode == fullest:
                 lacking = max(lacking, min(room, mode.capacity - run.load))
             for i in range(gather(floor, floor.queues[floor.modes[run.mode].queue], lacking)):
                 if has_room(floor):
@@ -196,7 +213,8 @@ def book_what_is_timed(floor: Floor) -> None:
     while urgent.size:
         number = pop(floor, urgent)
         lot, size, tally.takes = floor.lots[number], 1, 0
-        if not lot.left:
+        free = after.free_from(floor, floor.stages[lot.stage].order)
+        if not lot.left or free == NEVER:
             continue
         step = floor.stages[lot.stage].step
         enrol(floor, 0, 0, number, lot.left, lot.ready)
@@ -208,8 +226,10 @@ def book_what_is_timed(floor: Floor) -> None:
                 lacking > DUST
                 and other != number
                 and mate.left
+                and not floor.orders[floor.stages[mate.stage].order].is_gated
+                and mate.left
                 and floor.stages[mate.stage].step == step
             ):
                 enrol(floor, 0, size, other, mate.left, mate.ready)
                 size, lacking = size + 1, lacking - mate.left
-        book_block(floor, size, tally.now, False, False)
+        book_block(floor, size, max(tally.now, free), False, False)

@@ -28,8 +28,6 @@ class Walk:
     width: int
     moves: int
     tries: int  # moves that changed something
-    steps: int  # tries that were kept
-    gains: int  # new best plans
 
 
 @record
@@ -124,8 +122,9 @@ def look(floor: Floor) -> None:
             mate = floor.lots[lot.sibling if lot.sibling >= 0 else run.first_lot].stage - 1
             seen.mate = mate if mate != stage else -1
             step, seen.place = floor.steps[floor.stages[stage].step], 0
-            while floor.places[step.first_place + seen.place].mode != run.mode:
-                seen.place += 1
+            for place in range(step.places):
+                if floor.places[step.first_place + place].mode == run.mode:
+                    seen.place = place
             # A stage keeps its place until a move frees it, or every move would upset all the rest.
             if floor.walk.in_sequence and step.places > 1:
                 floor.choices[stage].place = seen.place
