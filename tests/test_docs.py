@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 import sys
 import textwrap
 from pathlib import Path
@@ -52,9 +53,12 @@ def replace_part(file, part):
     save(text, file)
 
 
-def follow(page, cli):
-    """Do as the page says: save each block that has a title, and run each command and snippet."""
-    text = (ROOT / page).read_text(encoding="utf-8")
+def follow(page, cli, varying=()):
+    """Do as the page says: save each block that has a title, and run each command and snippet.
+
+    Returns all that its `sh` blocks print. Commands that begin as in `varying` may print anything.
+    """
+    text, printed = (ROOT / page).read_text(encoding="utf-8"), ""
     for language, title, is_part, block in re.findall(BLOCK, text):
         if is_part:
             replace_part(title, block)
@@ -64,10 +68,10 @@ def follow(page, cli):
             exec(block, {})
         elif language == "console":
             for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block):
-                assert_prints(shown, run(command, cli))
+                assert_prints("..." if command.startswith(varying) else shown, run(command, cli))
         elif language == "sh":
-            for line in block.splitlines():
-                run(line, cli)
+            printed += "".join(run(line, cli) for line in block.splitlines())
+    return printed
 
 
 def test_the_readme(cli):
@@ -80,6 +84,39 @@ def test_the_readme(cli):
 def test_the_planners_path(cli):
     follow("docs/tutorial.md", cli)
     assert Path("schedule.svg").read_text().startswith("<svg")
+
+
+def test_the_planners_day(cli):
+    printed = follow("docs/daily.md", cli)
+    assert [shown for shown in blocks("docs/daily.md", "text") if shown not in printed] == []
+
+
+def test_the_questions(cli):
+    Path("models").symlink_to(ROOT / "models")
+    follow("docs/questions.md", cli, varying=("plantc promise",))  # it searches by the clock
+
+
+@pytest.mark.parametrize("page", ["commands", "dispatch", "jobs", "report", "solvers"])
+def test_the_commands_of_the_reference(page, cli):
+    """They speak of a plant, its schedule and its bundle."""
+    program("cbc")
+    save(plant(objective={"throughput": "position", "makespan": "waiting_steps"}))
+    plantc.compile("plant.yaml", "base")
+    plantc.solve("plant.yaml", solver="dispatch")
+    shutil.copy("out/plant/schedule.csv", "theirs.csv")
+    lines = "".join(blocks(f"docs/{page}.md", "sh")).splitlines()
+    # The solver of the template is made up.
+    commands = [line for line in lines if line.startswith("plantc") and "mysolver" not in line]
+    assert commands
+    assert all(run(line, cli) for line in commands)
+
+
+def test_the_lines_that_the_starter_offers_can_be_switched_on():
+    text = plantc.init("first.yaml").read_text(encoding="utf-8")
+    offered = plantc.load(save(re.sub(r"(?m)^( +)# (\w+: )", r"\1\2", text)))
+    assert offered.facility.shifts
+    assert offered.units["furnace"].needs
+    assert offered.units["furnace"].changeovers
 
 
 @pytest.mark.xdist_group("slurm")
