@@ -49,7 +49,7 @@ def optimise_at_once() -> None:
     cpu_target.target_context.refresh()  # Numba's own runtime is compiled as ever
     library._optimize_functions, library.finalize = leave_as_it_is, finalize_only_the_whole
     library._finalize_specific = lambda _: None  # nothing is run in this process
-    codegen.JITCPUCodegen.set_env = lambda *_: None  # type: ignore[method-assign]
+    codegen.JITCPUCodegen.set_env = lambda *_: None
 
 
 if __name__ == "__main__":

@@ -53,14 +53,14 @@ def _type_of(name: str) -> Any:
     return _TableType(listed[0]) if listed else numba.from_dtype(dtype_of(TABLES[name]))
 
 
-class _TableOfFloor(AttributeTemplate):
+class _TableOfFloor(AttributeTemplate):  # type: ignore[misc]
     key = _FLOOR
 
     def generic_resolve(self, _: Any, name: str) -> Any:
         return _type_of(name)
 
 
-class _RowOfTable(AbstractTemplate):
+class _RowOfTable(AbstractTemplate):  # type: ignore[misc]
     def generic(self, arguments: Any, _: Any) -> Any:
         table = arguments[0]
         return table.row(table, types.intp) if isinstance(table, _TableType) else None

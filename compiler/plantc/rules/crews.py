@@ -161,9 +161,9 @@ def fill(tables: Tables, plant: Plant, window: Window) -> NDArray[np.bool_] | bo
     ]
     last = int(tables["setting"]["calendar_end"][0])
     rosters = [[*zip(*crew_sizes(plant, crew, last), strict=True), (NEVER, 0)] for crew in crews]
-    for name, rows in [("mode_calls", needs), ("crew_rosters", rosters)]:
-        counts = np.array([len(own) for own in rows])
-        tables[name] = table(Range, len(rows), first=counts.cumsum() - counts, count=counts)
+    for name, sizes in [("mode_calls", map(len, needs)), ("crew_rosters", map(len, rosters))]:
+        counts = np.array(list(sizes))
+        tables[name] = table(Range, len(counts), first=counts.cumsum() - counts, count=counts)
     tables["calls"] = np.array(calls, dtype_of(Call))
     tables["rosters"] = np.array([row for own in rosters for row in own], dtype_of(Roster))
     tables["cursors"] = table(Cell, len(crews))

@@ -81,7 +81,7 @@ def fill(tables: Tables, plant: Plant, window: Window) -> NDArray[np.bool_]:
                 0, np.bincount(roots["stage"], roots["quantity"], len(stages)).cumsum()
             )
             passing = (entering[1:] - entering[begins]).round(7) * (step["places"] == 1)
-            expected = np.bincount(mode, passing, len(least))
+            expected[:] = np.bincount(mode, passing, len(least))
             is_doomed = (step["places"] == 1) & (expected < least - DUST)[mode]
     tables["expected"] = table(Worth, len(least), value=expected)
     return least > 0

@@ -1,6 +1,7 @@
 """Shifts and holidays: when a unit's runs may start, and what the end of a shift does to them."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -110,7 +111,8 @@ TABLES = {"hours": list[Hours], "spans": list[Span]}
 
 
 def fill(tables: Tables, plant: Plant, window: Window) -> NDArray[np.bool_]:
-    hours, modes, spans = table(Hours, len(plant.units)), tables["modes"], []
+    hours, modes = table(Hours, len(plant.units)), tables["modes"]
+    spans: list[Any] = []
     since = max(0, min([window.start, *(b.since for b in window.busy if b.until > window.start)]))
     by_unit, listed = shifts_by_unit(plant, since), {}
     for number, name in enumerate(plant.units):

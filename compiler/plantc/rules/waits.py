@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -185,7 +186,8 @@ def _start_clocks(tables: Tables, instance: Instance, window: Window) -> None:
     if not window.clocks:
         return
     stages, numbers = tables["stages"], tables["orders"]["number"]
-    given, by_order = {clock[:3] for clock in instance.clocks}, defaultdict(list)
+    given = {clock[:3] for clock in instance.clocks}
+    by_order: dict[int, list[tuple[Any, list[Any]]]] = defaultdict(list)
     for _, lot in sorted(enumerate(tables["lots"]), key=lambda pair: (-pair[1]["stage"], pair[0])):
         by_order[numbers[stages["order"][lot["stage"]]]].append((lot.copy(), []))
     for by, order, number, quantity in window.clocks:
