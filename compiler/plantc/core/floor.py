@@ -125,6 +125,7 @@ class Step:
     min_wait: int
     time_left: int
     is_end: bool
+    may_split: bool  # a run that is less than full can be of use here
     is_shared: bool  # a run of it can hold more than one load
     # Steps that waiting limits link are a *block*, which is booked all at once.
     block: int  # how many steps of it follow
@@ -179,6 +180,7 @@ class Choices:
     rank: float  # the lowest goes first
     hold: int  # the dispatcher keeps its items back until then
     place: int  # or -1 for any
+    most: float  # of a run or a booking that its items lead, so that some go on sooner; or 0
     patience: float  # in a sequence: the share of a run's time that it waits to join a run; or -1
     gathers: bool  # in a sequence: it waits until its own items fill a run
 

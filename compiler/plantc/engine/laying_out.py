@@ -59,6 +59,9 @@ def lay_out(
         setting["rules"] |= int(np.any(modes)) << number
         if isinstance(modes, np.ndarray):
             tables["modes"]["rules"] |= modes.astype(np.int64) << number
+    steps = tables["steps"]
+    is_timed = tables["modes"]["time_per_item"][tables["places"]["mode"][steps["first_place"]]] > 0
+    steps["may_split"] = steps["opens_block"] & (steps["chunk"] > 1) | is_timed & steps["is_shared"]
     _add_aims(tables, instance, preference)
     _add_scratch(tables, 2 * runs + 2 * len(tables["stages"]))
     _add_queues(tables)

@@ -133,6 +133,7 @@ class Shop:
         while True:
             choices, units = self.tables["choices"], self.tables["units"]
             choices["rank"], choices["hold"], choices["place"] = policy.rank, policy.hold, -1
+            choices["most"] = 0
             units["patience"], units["loyalty"] = policy.patience, policy.loyalty * len(choices)
             self.setting["resume"], self.setting["is_snug"] = max(resume, self.window.start), False
             self._give(after or Plan.of(), None, NEVER - 1, keeps_machines=True)

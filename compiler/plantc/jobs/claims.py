@@ -8,6 +8,7 @@ not be reached by one.
 from dataclasses import dataclass
 
 from plantc.core.goal import Scores, margin, sense
+from plantc.core.instance import Instance
 from plantc.core.score import goes_by_forecast
 from plantc.engine.bounds import lower_bounds
 from plantc.engine.shop import Shop
@@ -85,7 +86,15 @@ def _reaches(plant: Plant, values: Scores, solved: Choice, is_chosen: bool) -> b
 
 
 def _is_sure(plant: Plant, schedule: Schedule, runs: FinalRuns) -> bool:
-    """Whether its values are those of real runs that finish every order of the window."""
+    """Whether its values are those of real runs that finish every order of the window.
+
+    An order that is released later has no say in them, so nothing is claimed if that one is late.
+    """
+    known_from, end = Instance.of(plant).orders.known_from, runs.scorer.window.end
+    for order, found, known in zip(plant.orders, schedule.orders or (), known_from, strict=True):
+        promised = [time for time in (order.due, order.deadline) if time is not None]
+        if known >= end and promised and (found.finish is None or found.finish > min(promised)):
+            return False
     orders = [(schedule.orders or ())[arrival.order] for arrival in runs.scorer.window.arrivals]
     if {"runs", "changeover_time"} & {*plant.objective.names}:
         return all(order.complete for order in orders)
@@ -133,7 +142,7 @@ def _model(plant: Plant, runs: FinalRuns, events: int | None, is_claimed: bool) 
     else:
         own = any(unit.grid for unit in plant.units.values())
         model = f"grid {plant.horizon.grid}" + " and the units' own grids" * own
-    if {"runs", "changeover_time"} & {*plant.objective.names}:
+    if is_claimed and {"runs", "changeover_time"} & {*plant.objective.names}:
         model += ", with every order done in the horizon"
     is_tightened = plant.horizon.tighten and (events or any(every))
     return f"{model}, before tightening" if is_tightened else model

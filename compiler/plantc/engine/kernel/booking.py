@@ -168,7 +168,7 @@ def _best_new_run(
     ):
         number = floor.places[step.first_place + place].mode
         mode = floor.modes[number]
-        load = min(mode.capacity, rest)
+        load = min(mode.capacity, rest, choices.most or rest)
         if mode.min_load:
             load = min_load.leaving_enough(floor, number, load, rest - load)
         is_lacking = load < mode.min_load - DUST

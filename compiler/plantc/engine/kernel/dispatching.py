@@ -187,7 +187,7 @@ def _start_from(floor: Floor, queue: Queue) -> bool:
     load = hooks.trim(
         floor,
         queue.mode,
-        min(queue.waiting, mode.capacity),
+        min(queue.waiting, mode.capacity, floor.choices[head(floor, queue)].most or mode.capacity),
         patience >= 0 or floor.tally.now > floor.setting.end,
     )
     if load < SOMETHING:
@@ -215,11 +215,8 @@ def _start_from(floor: Floor, queue: Queue) -> bool:
         return False
     stage = floor.lots[floor.cohort[0].lot].stage
     load_cohort(floor, size, open_run(floor, found, False))
-    if (
-        not mode.rules
-        and not mode.time_per_item
-        and not floor.orders[floor.stages[stage].order].is_together
-    ):
+    is_plain = not (mode.rules or mode.time_per_item or floor.choices[stage].most)
+    if is_plain and not floor.orders[floor.stages[stage].order].is_together:
         _repeat(floor, queue.mode, stage)
     return True
 

@@ -16,6 +16,8 @@ _JOININGS = (-1.0, 0.0, 0.0, 0.25, 0.5, 1.0, 4.0)
 def move(floor: Floor) -> bool:
     stage = pick_stage(floor)
     step = floor.steps[floor.stages[stage].step]
+    if step.may_split and chance(floor) < 0.12:
+        return _split(floor, stage)
     if step.places > 1 and chance(floor) < 0.3:
         return _change_place(floor, stage)
     if not floor.walk.in_sequence:
@@ -45,6 +47,18 @@ def _choices_to_change(floor: Floor, stage: int) -> Choices:
         walk.low = min(walk.low, floor.seen[head].position)
         walk.high = max(walk.high, floor.seen[stage].position)
     return floor.choices[stage]
+
+
+@inlined
+def _split(floor: Floor, stage: int) -> bool:
+    """A part of an order goes through in less time than all of it, or within a shorter gap."""
+    order, whole = floor.orders[floor.stages[stage].order], floor.setting.least_load
+    parts = 1 + one_of(floor, 4)
+    most = 0.0 if parts == 1 else -(-order.quantity / parts // whole) * whole
+    if order.is_together or order.quantity <= whole or most == floor.choices[stage].most:
+        return False
+    _choices_to_change(floor, stage).most = most
+    return True
 
 
 @inlined

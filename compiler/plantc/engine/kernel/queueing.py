@@ -142,6 +142,7 @@ def head(floor: Floor, queue: Queue) -> int:
 def gather(floor: Floor, queue: Queue, room: float) -> int:
     """Make a cohort of the first items in rank, and return its size. They stay in the queue."""
     size = taken_out = passed_over = 0
+    waiting = queue.waiting  # the heap may be empty for a moment, but the queue is not
     while room >= SOMETHING and passed_over < _MOST_PASSED_OVER and head(floor, queue) >= 0:
         stage = floor.stages[floor.entries[floor.heaps[queue.first].item].stage]
         order, number = floor.orders[stage.order], stage.first_lot
@@ -159,6 +160,7 @@ def gather(floor: Floor, queue: Queue, room: float) -> int:
     for i in range(taken_out):
         entry = floor.aside[i].value
         push(floor, queue, floor.choices[floor.entries[entry].stage].rank, entry)
+    queue.waiting = waiting
     return size
 
 

@@ -58,8 +58,9 @@ def top_up(floor: Floor, run: int) -> None:
 def book_from(floor: Floor, queue: Queue) -> bool:
     """Start items on a step that sets a clock going, with their way through the block booked."""
     tally, unit = floor.tally, floor.modes[queue.mode].unit
-    step = floor.steps[floor.stages[head(floor, queue)].step]
-    amount, least = min(queue.waiting, step.chunk), 1.0
+    first = head(floor, queue)
+    step, most = floor.steps[floor.stages[first].step], floor.choices[first].most
+    amount, least = min(queue.waiting, most or step.chunk), 1.0
     if step.fullest >= 0:
         least = floor.modes[step.fullest].min_load
         if amount >= least - DUST:
@@ -227,7 +228,6 @@ def book_what_is_timed(floor: Floor) -> None:
                 and other != number
                 and mate.left
                 and not floor.orders[floor.stages[mate.stage].order].is_gated
-                and mate.left
                 and floor.stages[mate.stage].step == step
             ):
                 enrol(floor, 0, size, other, mate.left, mate.ready)

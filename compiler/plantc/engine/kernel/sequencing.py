@@ -83,7 +83,11 @@ def _place_stage(floor: Floor, number: int) -> None:
     free = max(floor.setting.start, after.free_from(floor, stage.order))
     while stage.first_lot >= 0 and free < NEVER:
         size, lot = 0, stage.first_lot
-        room = step.chunk if step.block and not order.is_together else order.quantity
+        room = (
+            (floor.choices[number].most or step.chunk)
+            if step.block and not order.is_together
+            else order.quantity
+        )
         while lot >= 0 and room >= SOMETHING:
             left = floor.lots[lot].left
             amount = left if left <= room + DUST else room

@@ -92,7 +92,7 @@ def one_of(floor: Floor, count: int) -> int:
 @inlined
 def copy_choices(choices: Choices, to: Choices) -> None:
     to.rank, to.hold, to.place = choices.rank, choices.hold, choices.place
-    to.patience, to.gathers = choices.patience, choices.gathers
+    to.most, to.patience, to.gathers = choices.most, choices.patience, choices.gathers
 
 
 @kernel
