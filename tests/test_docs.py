@@ -6,6 +6,7 @@ import shlex
 import shutil
 import sys
 import textwrap
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -148,6 +149,34 @@ def test_the_plant_with_operating_rules():
 def test_the_rule_that_the_architecture_shows_is_the_real_one():
     shown = textwrap.dedent(blocks("docs/architecture.md", "python")[0]).strip()
     assert shown in (ROOT / "compiler/plantc/rules/deadline.py").read_text()
+
+
+def test_the_packages_that_the_architecture_lists_are_the_layers():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    table = (ROOT / "docs/architecture.md").read_text().split("| Package |")[1].split("\n\n")[0]
+    listed = [" : ".join(re.findall(r"\w+", cell)) for cell in re.findall(r"\n\| (`.*?) \|", table)]
+    assert listed == settings["tool"]["importlinter"]["contracts"][0]["layers"]
+
+
+def test_the_commands_for_sweeps(cli):
+    """The sweeps are cut down to seconds, and stay on this machine."""
+    Path("models").symlink_to(ROOT / "models")
+    plantc.init("plant.yaml")
+    for line in "".join(blocks("docs/sweeps.md", "sh")).splitlines():
+        if line.startswith("plantc sweep"):
+            line = line.replace(" --slurm", "").replace(
+                "--seeds 5 --orders 100", "--seeds 1 --orders 2"
+            )
+            line += " --time-limit 0.2 --workers 1" + " --solver dispatch" * ("search" not in line)
+        assert run(line, cli)
+
+
+def test_the_commands_for_a_cluster(cli):
+    """Gurobi needs a licence, so the job is only written."""
+    save(plant())
+    compiling, submitting = blocks("docs/clusters.md", "sh")[0].splitlines()
+    run(compiling, cli)
+    assert "module load gurobi" in run(submitting.replace("--wait", "--dry-run"), cli)
 
 
 def test_the_plant_and_its_work_in_progress_in_the_reference():

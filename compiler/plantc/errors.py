@@ -42,11 +42,11 @@ def nearest(typed: str, choices: Iterable[str]) -> str | None:
     return folded[near[0]] if near else None
 
 
-def suggest(typed: str, choices: Iterable[str], what: str = "choices") -> str:
+def suggest(typed: str, choices: Iterable[str], what: str = "choices", most: int = 12) -> str:
     """A mend for a word that is not among `choices`: the nearest one, or else the list."""
     known = list(choices)
     if near := nearest(typed, known):
         return f"Did you mean {near!r}?"
     if not known:
         return f"There are no {what}."
-    return f"The {what} are: {', '.join(known[:12])}{', ...' if len(known) > 12 else ''}."
+    return f"The {what} are: {', '.join(known[:most])}{', ...' if len(known) > most else '.'}"

@@ -32,11 +32,11 @@ class Solving(TypedDict, total=False):
     """The keywords of `solve` and `pareto`. Those of the plant's `solver` section win over it."""
 
     solver: str | None  # a name that `installed_solvers` lists, "dispatch" or "search"
-    rule: str | None  # the one rule f"dispatch" or "search"
+    rule: str | None  # the one simple rule to follow; it implies the solver "dispatch"
     tighten: bool
     command: str | None  # a template, for any other solver
     options: Mapping[str, object] | None  # passed through to the solver
-    time_limit: float | str | None  # wall-clock seconds a window, from when its model is built
+    time_limit: float | str | None  # wall-clock seconds a window, for search and solver together
     gap: float | str | None
     threads: int | None
     seed: int | None  # for the search

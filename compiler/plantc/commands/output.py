@@ -21,6 +21,7 @@ from plantc.report.tables import (
 if TYPE_CHECKING:
     from plantc.files.bundle import Bundle
     from plantc.jobs.progress import Progress
+    from plantc.plant.schema import Plant
     from plantc.schedule.schema import Schedule
 
 
@@ -37,14 +38,17 @@ def print_tables(tables: list[Table], data: Any, as_json: bool, as_markdown: boo
         print("\n\n".join(t.as_markdown() if as_markdown else t.as_text() for t in tables))
 
 
-def print_schedule(schedule: "Schedule", folder: Path) -> None:
+def print_schedule(schedule: "Schedule", folder: Path, plant: "Plant | None" = None) -> None:
+    """Without a plant, it is the folder's."""
+    from plantc.api.solved import plant_in
     from plantc.report.attention import attention_text
 
-    if lead := attention_text(schedule):
+    plant = plant or plant_in(folder)
+    if lead := attention_text(plant, schedule):
         print(lead, end="\n\n")
     if schedule.periods:
         print(period_table(schedule.periods).as_text(), end="\n\n")
-    print(schedule_summary(schedule))
+    print(schedule_summary(schedule, plant.objective))
     print(f"\nWrote {folder / 'schedule.json'}, and beside it .csv, .xlsx and report.html")
 
 

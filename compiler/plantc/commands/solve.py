@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -11,6 +11,9 @@ from plantc.commands import options as o
 from plantc.commands.output import live_progress, print_schedule, print_tables, tell
 from plantc.defaults import MAX_COLUMNS
 from plantc.report.tables import front_table
+
+if TYPE_CHECKING:
+    from plantc.plant.schema import Plant
 
 
 def solve(
@@ -57,7 +60,7 @@ def pareto(
 ) -> None:
     """List the schedules that no other beats in both throughput and makespan."""
     flags = {key: value for key, value in locals().items() if not key.startswith("as_")}
-    front, folder = _call(plantc.pareto, **flags)
+    front, folder, _ = _call(plantc.pareto, **flags)
     from plantc.schedule.storage import front_listing
 
     print_tables([front_table(front)], front_listing(front), as_json, as_markdown)
@@ -71,13 +74,12 @@ def _call(
     overrides: list[str] | None,
     options: list[str] | None,
     **flags: Any,
-) -> tuple[Any, Path]:
+) -> tuple[Any, Path, "Plant"]:
     """The other flags have the names of the function's keywords."""
     from plantc.api.arguments import output_folder
 
     plant = plantc.load(file, overrides=overrides or ())
     folder = output_folder(plant, out)
     with live_progress() as progress:
-        return function(
-            plant, folder, options=o.as_mapping(options), progress=progress, **flags
-        ), folder
+        found = function(plant, folder, options=o.as_mapping(options), progress=progress, **flags)
+    return found, folder, plant

@@ -11,7 +11,6 @@ from plantc.plant.diagnostics import Finding, KeyPath
 from plantc.plant.facility import Changeover, Downtime, Facility, Mode, Unit
 from plantc.plant.objective import Objective, Ranges
 from plantc.plant.recipes import MaxWait, Step
-from plantc.plant.runs import Running, RunningLoad
 from plantc.plant.runs import PlannedRun, Running, RunningLoad
 from plantc.plant.schema import (
     Horizon,
@@ -61,6 +60,28 @@ _SECTIONS: dict[tuple[str, ...], type[Section]] = {
     (SOURCE,): Source,
 }
 
+# How a message names the entries of a list or mapping, by the keys that lead to them.
+_ENTRIES = {
+    "units": "a unit",
+    "shifts": "a shift",
+    "modes": "a mode",
+    "down": "an entry of a unit's 'down'",
+    "changeovers": "a changeover",
+    "needs": "an entry of 'needs'",
+    "holidays": "a holiday",
+    "crews": "a crew",
+    "recipes": "a recipe's step",
+    "orders": "an order",
+    "loads": "a run's load",
+}
+# What may stand under a key that takes a list or a mapping of names.
+_EXAMPLES = {
+    "changeovers": "[{time: 30}]",
+    "shifts": '[{days: mon-fri, from: "08:00", to: "16:00"}]',
+    "modes": "{quick: 30, slow: 2h}",
+    "crews": "{tech: 2}",
+}
+
 
 def explain(invalid: ValidationError, under: KeyPath = ()) -> Iterator[Finding]:
     errors: list[Any] = invalid.errors(include_url=False)
@@ -88,23 +109,37 @@ def explain(invalid: ValidationError, under: KeyPath = ()) -> Iterator[Finding]:
             if not given:
                 yield Finding(path, "this is empty. Give at least one entry.")
         elif kind == "tuple_type":
-            yield Finding(path, f"found {_describe(given)}. Give a list, like [a, b].")
+            example = _EXAMPLES.get(_key_at(path), "[a, b]")
+            yield Finding(path, f"found {_describe(given)}. Give a list, like {example}.")
         elif kind in ("model_type", "dict_type"):
-            yield Finding(path, f"found {_describe(given)}. Give a mapping{_example(path)}.")
+            yield Finding(path, f"found {_describe(given)}. {_as_a_mapping(path, given)}.")
         else:
             yield Finding(path, f"{error['msg']}.")
 
 
 def _unknown_key(path: KeyPath) -> str:
     key, section = str(path[-1]), _holder(path)
-    homes = [
-        f"under {'.'.join(where)}" if where else "at the top level"
+    homes = dict.fromkeys(
+        _home(where)
         for where, other in _SECTIONS.items()
         if key in other.file_keys() and other is not Source
-    ]
+    )
     if homes and not _meant_key(path):
-        return f"unknown key here. It belongs {' or '.join(homes)}: check its indentation."
+        mend = ": check its indentation"
+        if key in ("min_wait", "max_wait"):
+            unit = path[2] if path[:2] == ("facility", "units") and len(path) > 3 else "oven"
+            mend = f", like {{unit: {unit}, {key}: 2h}}"
+        return f"unknown key here. It belongs {' or '.join(homes)}{mend}."
     return f"unknown key. {suggest(key, section.file_keys(), 'keys')}"
+
+
+def _home(where: tuple[str, ...]) -> str:
+    if not where:
+        return "at the top level"
+    key = next(key for key in reversed(where) if key != "*")
+    if where[-1] == "*":
+        return f"on {_ENTRIES.get(key, f'an entry of {key!r}')}"
+    return f"under {key}"
 
 
 def _meant_key(path: KeyPath) -> str | None:
@@ -119,10 +154,23 @@ def _describe(given: Any) -> str:
     return repr(str(given)) if given else "nothing"
 
 
-def _example(path: KeyPath) -> str:
+def _key_at(path: KeyPath) -> str:
+    """The last key, unless it is a name that the user chose."""
+    return str(path[-1]) if path and _section(path[:-1]) else ""
+
+
+def _as_a_mapping(path: KeyPath, given: Any) -> str:
+    listed = given if isinstance(given, list) else [given]
+    names = [word for word in listed if isinstance(word, str) and word[:1].isalpha()]
+    if path == ("objective",) and isinstance(given, list):
+        ranked = ", ".join(names or ["late_orders", "runs"])
+        return f"For objectives in order of importance, write {{in_order: [{ranked}]}}"
+    if _key_at(path) == "needs":
+        counts = ", ".join(f"{name}: 1" for name in names or ["tech"])
+        return f"Give each crew with how many of it a run takes, like {{{counts}}}"
     if section := _section(path):
-        return f" with the keys {', '.join(section.file_keys())}"
-    return ", like {name: ..., name: ...}"
+        return f"Give a mapping with the keys {', '.join(section.file_keys())}"
+    return f"Give a mapping, like {_EXAMPLES.get(_key_at(path), '{name: ..., name: ...}')}"
 
 
 def _section(path: KeyPath) -> type[Section] | None:

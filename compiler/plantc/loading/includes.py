@@ -14,6 +14,7 @@ from plantc.loading.sources import PARTS, Closed, Source
 from plantc.loading.steps import units_in
 from plantc.loading.yaml_files import read_yaml
 from plantc.plant.diagnostics import KeyPath, Place, PlantError, Problem, format_path
+from plantc.plant.durations import parse_duration
 from plantc.plant.schema import Plant
 from plantc.plant.section import Null
 
@@ -156,7 +157,14 @@ class Includes:
             except PlantError:
                 raise
             except InputError as error:
-                raise PlantError([Problem(place, part, str(error))]) from None
+                message = str(error)
+                if not chain and part.endswith(".changeovers") and _is_a_time(source.file):
+                    where = "" if unit else " under each unit"
+                    message = (
+                        f"{source.file!r} is a time, and this takes a list or a file. "
+                        f"For every change, write [{{time: {source.file}}}]{where}."
+                    )
+                raise PlantError([Problem(place, part, message)]) from None
         return given, place
 
     def _path(self, name: str, place: Place, chain: list[Path]) -> Path:
@@ -229,6 +237,14 @@ def _find(tree: Any, part: str) -> tuple[Any, Place]:
             return None, place
         tree, place = tree[key], tree.place(key)
     return tree, place
+
+
+def _is_a_time(text: str) -> bool:
+    try:
+        parse_duration(text)
+    except ValueError:
+        return False
+    return True
 
 
 def _names_a_file(value: Any, part: str = "") -> bool:

@@ -86,6 +86,12 @@ def _split_step(step: Any, modes: Modes) -> tuple[str, str | None]:
         if len(exact) > 1:
             raise ValueError(f"{step!r} can be read in two ways. Write {{unit: U, mode: M}}.")
         return (exact or known or cuts)[0]
+    if isinstance(step, list):
+        units = ", ".join(step) if step and all(isinstance(u, str) for u in step) else "old, new"
+        raise ValueError(
+            f"a list is not a step. If any one of these units will do, write {{any: [{units}]}}. "
+            "If they follow each other, leave the inner brackets out."
+        )
     if not (isinstance(step, dict) and step and all(isinstance(v, str) for v in step.values())):
         raise ValueError(f"this is not a step. {_STEP_FORMS}")
     if len(step) == 1:

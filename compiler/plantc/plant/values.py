@@ -148,7 +148,7 @@ def read_clock_time(value: Any) -> datetime:
 
 def read_choice(value: Any, choices: tuple[str, ...]) -> str:
     if (text := _text(value, f"one of: {', '.join(choices)}")) not in choices:
-        raise ValueError(f"{text!r} is not known. {suggest(text, choices)}")
+        raise ValueError(f"{text!r} is not known. {suggest(text, choices, most=len(choices))}")
     return text
 
 

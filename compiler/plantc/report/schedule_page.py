@@ -9,7 +9,7 @@ from plantc.plant.schema import Plant
 from plantc.report.attention import attention, finish_text
 from plantc.report.late_orders import late_orders
 from plantc.report.pages import DARK, page
-from plantc.report.tables import Table, figure, front_table, percent, period_table
+from plantc.report.tables import Table, figure, front_table, percent, period_table, tardiness_note
 from plantc.report.timeline import Timeline, make_timeline
 from plantc.report.times import STEPS, bucket_edges, clock_shifts, duration_text
 from plantc.report.usage import Usage, bottleneck, usage_by_unit
@@ -32,7 +32,8 @@ class KeyFigure(NamedTuple):
 def schedule_page(
     plant: Plant, schedule: Schedule, front: Sequence[Schedule] = (), forecast: Plan | None = None
 ) -> str:
-    plan, (late, still_open, headline) = Plan.of_runs(plant, schedule.runs), attention(schedule)
+    plan = Plan.of_runs(plant, schedule.runs)
+    missed, late, still_open, headline = attention(plant, schedule)
     timeline = make_timeline(plant, schedule, plan)
     # No run starts after the horizon, so queues and idle machines mean nothing there.
     edges = bucket_edges(min(timeline.end, timeline.horizon_end), _MOST_BUCKETS)
@@ -59,11 +60,12 @@ def schedule_page(
         schedule=schedule,
         span=_span_text(plant, timeline),
         headline=headline,
+        missed=missed,
         late=late_orders(plant, schedule, late, plan + forecast if late and forecast else plan),
         late_count=len(late),
         open=[(order.order, finish_text(order), order.cause) for order in still_open[:_MOST_OPEN]],
         open_count=len(still_open),
-        standing=_standing(schedule),
+        standing=_standing(plant, schedule),
         figures=_key_figures(plant, schedule),
         bottleneck=worst and _bottleneck_facts(worst, usage),
         unit_table=_unit_table(usage),
@@ -136,10 +138,11 @@ def _span_text(plant: Plant, timeline: Timeline) -> str:
     return f"{begin:%a %d %b %Y %H:%M} to {end:%a %d %b %Y %H:%M}{zone} ({length})"
 
 
-def _standing(schedule: Schedule) -> str:
+def _standing(plant: Plant, schedule: Schedule) -> str:
     """How good the schedule is known to be."""
     model = f" ({schedule.model})" if schedule.model else ""
-    objective = f"Its objective is {figure(schedule.objective)}"
+    name = ", the flow time," if plant.objective.preset else ""
+    objective = f"Its objective{name} is {figure(schedule.objective)}"
     if schedule.status == "optimal" and not schedule.gap:
         return f"{objective}, which is proven to be the best for its model{model}."
     if schedule.gap is not None:
@@ -151,13 +154,14 @@ def _standing(schedule: Schedule) -> str:
 def _key_figures(plant: Plant, schedule: Schedule) -> list[KeyFigure]:
     items = figure(sum(order.quantity for order in plant.orders))
     with_due = sum(order.due is not None for order in plant.orders)
+    tardiness = tardiness_note(schedule) or "over all late orders"
     # The key, its name and note, how it is written, and whether more is better.
     kinds: list[tuple[str, str, str, Any, bool]] = [
         ("throughput", "Throughput", f"of {items} have begun their last step", figure, True),
         ("completed_orders", "Completed orders", f"of {len(plant.orders):,}", figure, True),
         ("average_makespan", "Average makespan", "of the completed orders", duration_text, False),
         ("late_orders", "Late orders", f"of {with_due:,} with a due time", figure, False),
-        ("tardiness", "Tardiness", "over all late orders", duration_text, False),
+        ("tardiness", "Tardiness", tardiness, duration_text, False),
         ("changeover_time", "Changeovers", "on all machines", duration_text, False),
     ]
     found = []

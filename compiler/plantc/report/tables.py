@@ -11,6 +11,7 @@ from rich.cells import cell_len
 if TYPE_CHECKING:
     from plantc.files.diff import Change, Diff
     from plantc.files.stats import Size, Stats
+    from plantc.plant.objective import Objective
     from plantc.schedule.schema import Kpis, Period, Schedule
 
 _HEADINGS = {"columns": "Columns", "integers": "Integers", "rows": "Rows", "nonzeros": "Non-zeros"}
@@ -133,14 +134,17 @@ def front_table(front: "Sequence[Schedule]") -> Table:
     )
 
 
-def schedule_summary(schedule: "Schedule") -> str:
+def schedule_summary(schedule: "Schedule", objective: "Objective") -> str:
+    holds = {" holds for": schedule.model} if schedule.model else {}
+    is_proven = schedule.status == "optimal"
     both = schedule.objectives if len(schedule.objectives) > 1 else {}
     facts = {
         "Status": schedule.status,
-        **({" holds for": schedule.model} if schedule.model else {}),
+        **(holds if is_proven else {}),
         "Objective": figure(schedule.objective),
         **{_score(key): figure(value) for key, value in both.items()},
         "Bound": figure(schedule.bound),
+        **(holds if not is_proven and schedule.bound is not None else {}),
         "Gap": percent(schedule.gap),
         **_kpi_facts(schedule.kpis),
         "Runs": f"{len(schedule.runs):,}",
@@ -152,10 +156,35 @@ def schedule_summary(schedule: "Schedule") -> str:
         for key, value in rule.objectives.items():
             beside[_score(key) if both else "Objective"] = figure(value)
     width = 3 + max((len(facts[name]) for name in beside), default=0)
-    return "\n".join(
-        f"{name:<18}{value:<{width}}{beside.get(name, '')}".rstrip()
+    lines = {
+        name: f"{name:<18}{value:<{width}}{beside.get(name, '')}".rstrip()
         for name, value in facts.items()
+    }
+    notes = {name: note for name, note in _notes(schedule, objective).items() if name in lines}
+    end = 3 + max((len(lines[name]) for name in notes), default=0)
+    return "\n".join(
+        f"{line:<{end}}({notes[name]})" if name in notes else line for name, line in lines.items()
     )
+
+
+def _notes(schedule: "Schedule", objective: "Objective") -> dict[str, str]:
+    """What a figure is, where its label does not say."""
+    notes = {_score(side): str(getattr(objective, side)) for side in objective.sides}
+    if objective.preset:
+        notes = {
+            "Objective": "flow time: minutes from release to finish, times priority",
+            _score("throughput"): "the objective 'early', only for comparison",
+            _score("makespan"): "the flow time again",
+        }
+    if note := tardiness_note(schedule):
+        notes["Tardiness"] = note
+    return notes
+
+
+def tardiness_note(schedule: "Schedule") -> str | None:
+    if any(order.finish is None for order in schedule.lateness or ()):
+        return "at least: a late order has no finish"
+    return None
 
 
 def _score(key: str) -> str:
