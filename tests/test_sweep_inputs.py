@@ -9,7 +9,7 @@ from sweeps import OVEN
 
 import plantc
 from plantc.api.sweeps.planning import read_vary
-from plantc.report.comparison import Case, Variant, compared, main_side
+from plantc.report.comparison import Case, Variant, compared, main_objective
 
 
 def case(grid, seed, aim=("throughput", "count"), **figures):
@@ -54,7 +54,7 @@ def test_less_makespan_is_a_benefit_and_other_objectives_are_not_compared():
     ],
 )
 def test_which_objective_is_compared(objective, side):
-    assert main_side(plantc.load(OVEN | {"objective": objective})) == side
+    assert main_objective(plantc.load(OVEN | {"objective": objective}))[0] == side
 
 
 def test_commas_within_a_value():

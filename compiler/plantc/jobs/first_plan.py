@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from math import inf
 
 from plantc.core.goal import margin
 from plantc.core.instance import Instance
@@ -17,6 +18,7 @@ from plantc.core.score import (
 )
 from plantc.core.spacing import spacings
 from plantc.core.window import Window, time_step
+from plantc.engine import compiling
 from plantc.engine.bounds import lower_bounds
 from plantc.engine.forecast import best_policy, going_on
 from plantc.engine.priorities import policies
@@ -31,6 +33,9 @@ from plantc.plant.work import NEVER
 # For a search that has no clock, so that the same input gives the same bytes. It takes about a
 # second in plain Python.
 QUICK_EFFORT = 20_000
+
+# A small plant is not worth a compilation. Without one, it is searched for a few seconds.
+_FEW_STAGES, _PLAIN_EFFORT, _AMPLE_SECONDS = 20, 60_000, 8.0
 
 # Takes the best plan's value in the first objective that can still gain, and a bound on that.
 Watch = Callable[[str, float | None, float | None], None]
@@ -93,6 +98,13 @@ def first_plan(
 
 
 def searched(shop: Shop, known: list[Plan], budget: Budget, watch: Watch | None) -> FirstPlan:
+    is_small = len(shop.tables["stages"]) <= _FEW_STAGES and shop.effort <= 5 * _FEW_STAGES
+    if is_small and budget.effort == inf and not compiling.is_compiled(compiling.WORTH_LOADING):
+        # With a deadline, a search's last round takes all the time that is left.
+        is_ample = budget.deadline - compiling.clock() > _AMPLE_SECONDS
+        budget = replace(
+            budget, effort=_PLAIN_EFFORT, deadline=inf if is_ample else budget.deadline
+        )
     names = shop.plant.objective.names
     bounds = lower_bounds(shop) if goes_by_forecast(shop.plant) else {}
     is_plain = shop.preference == preference_of(shop.plant)
