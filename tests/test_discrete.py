@@ -235,7 +235,8 @@ def test_shift_holds_its_beginning_but_not_its_end(optimum):
     data = plant(orders=[{"quantity": 99}], length=90, start="2027-01-04 06:00")
     data["facility"]["shifts"] = [{"days": "mon-fri", "from": "06:30", "to": "07:30"}]
     assert optimum(data) == 10
-    assert optimum(data | {"start": "2027-01-09 06:00"}) == 0  # a Saturday
+    with pytest.warns(plantc.PlantcWarning, match="It is kept in"):
+        assert optimum(data | {"start": "2027-01-09 06:00"}) == 0  # a Saturday
     data["facility"]["units"]["oven"]["shifts"] = []
     assert optimum(data) == 20
 

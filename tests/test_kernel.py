@@ -206,4 +206,5 @@ def test_a_solution_reads_after_the_heuristics_have_changed(objective, monkeypat
         monkeypatch.setattr(f"plantc.jobs.{name}", 0)
     monkeypatch.setattr("plantc.engine.priorities.PATIENCE", 0)
     schedule = plantc.read("out", solution)
-    assert (loads_of(schedule), schedule.status) == ([(7, "o1", 1, 1), (7, "o2", 1, 1)], "optimal")
+    assert sorted(loads_of(schedule)) == [(7, "o1", 1, 1), (7, "o2", 1, 1)]
+    assert schedule.status == "optimal"

@@ -106,7 +106,7 @@ def test_the_search_alone_serves_every_objective(objective):
     oven = {"capacity": 2, "time": 100, "changeovers": cleaning}
     data = plant({"oven": oven}, None, orders, length, objective=objective)
     schedule = plantc.solve(data, "out", solver="search")
-    assert loads_of(schedule) == [(7, "o1", 1, 1), (7, "o2", 1, 1)]
+    assert sorted(loads_of(schedule)) == [(7, "o1", 1, 1), (7, "o2", 1, 1)]
     assert not [*Path("out").glob("model.*")]
 
 

@@ -37,9 +37,7 @@ def make_runs(plant: Plant, plan: Plan, with_clocks: bool = True) -> list[Run]:
             end=end / TICKS_PER_MINUTE,
             start_clock=clock_time(start),
             end_clock=clock_time(end),
-            loads=tuple(
-                Load(order=ids[order], step=step, quantity=q) for order, step, q in sorted(loads)
-            ),
+            loads=tuple(Load(order=ids[order], step=step, quantity=q) for order, step, q in loads),
         )
         for _, machine, mode, start, end, loads in sorted(
             plan, key=lambda r: (r.start, names[r.mode])
