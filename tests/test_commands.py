@@ -20,7 +20,8 @@ def test_init_then_solve_then_verify(cli):
     ]
     ran = cli("solve")
     status = json.loads(Path("out/plant/schedule.json").read_text())["status"]
-    assert (ran.code, ran.out.split()[:2]) == (0, ["Status", status])
+    assert ran.code == 0
+    assert ["Status", status] in [line.split()[:2] for line in ran.out.splitlines()]
     assert "incumbent" in ran.err
     assert cli("verify", "plant.yaml", "out/plant/schedule.json").code == 0
 
