@@ -229,3 +229,51 @@ def test_any_log_accounts_for_every_item(data, random):
             plant = plantc.load("next.yaml")
             assert {order.id: order.quantity for order in plant.orders} == pytest.approx(left)
             assert plantc.verify(plant, plantc.solve(plant, solver="dispatch")) == []
+
+
+def test_a_log_with_actual_times_names_its_unread_columns_too():
+    with pytest.warns(plantc.PlantcWarning, match="not read: 'actual finish', 'scrapped'"):
+        after("a,1,10,0,120,3", header="order,step,quantity,actual start,actual finish,scrapped")
+
+
+def test_an_old_row_of_a_logbook_is_not_taken_for_the_run_under_way():
+    plant = plantc.load(PLANT, overrides=["orders=[{id: a, recipe: r, quantity: 20}]"])
+    rows = ["a,1,10,2027-01-04 08:00,2027-01-04 10:00,,,3", "a,1,10,2027-01-04 11:00,"]
+    after(*rows, plant=plant)
+    with pytest.warns(plantc.PlantcWarning, match="row 2: this ended before the plant's start"):
+        found = after(*rows, to=30, plant=plantc.load("next.yaml"))
+    assert places(found) == {"a": {2: 7, "in dry for 30": 10}}
+
+
+def test_a_logbook_may_still_list_orders_that_are_done():
+    rows = [f"a,{step},10,2027-01-04 0{7 + step}:00,2027-01-04 0{7 + step}:50" for step in (1, 2)]
+    after(*rows)
+    plant = plantc.load("next.yaml")
+    with pytest.warns(plantc.PlantcWarning, match="ended before the plant's start.*1 more"):
+        found = after(*rows, "b,1,10,2027-01-04 12:00,", to=30, plant=plant)
+    assert places(found) == {"b": {"in dry for 90": 10}}
+    with pytest.raises(plantc.InputError, match="'a' was finished before"):
+        after("a,2,10,2027-01-04 12:00,2027-01-04 12:20", plant=plant)
+
+
+def test_an_order_that_is_all_scrap_does_not_pass_for_finished():
+    with pytest.warns(plantc.PlantcWarning, match="'a' is closed.*scrapped"):
+        assert after("a,1,10,0,120,,,10")["done"] == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [("0b,r,10,", "'0b' beside 'b'"), ("b,r,10,2027-01-06 08:00", "release differs for 'b'")],
+)
+def test_an_export_that_may_not_do_what_it_seems_gets_a_warning(row, words):
+    export = save(f"id,recipe,quantity,release\n{row}\n", "export.csv")
+    with pytest.warns(plantc.PlantcWarning, match=words):
+        after("a,1,10,0,120", add_orders=export)
+
+
+def test_an_export_that_repeats_a_release_gets_no_warning():
+    export = save("id,recipe,quantity,release\nc,r,10,2027-01-06 08:00\n", "export.csv")
+    after("a,1,10,0,120", add_orders=export)
+    for _ in range(2):
+        found = after("b,1,1,0,5", to=10, plant=plantc.load("next.yaml"), add_orders=export)
+    assert found["orders"][-1]["release"] == 44 * 60 - 20

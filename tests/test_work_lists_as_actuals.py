@@ -74,7 +74,8 @@ def test_a_run_under_way_is_filled_in_the_next_day():
     today = plantc.load("next.yaml")
     with pytest.warns(plantc.PlantcWarning, match="kept in"):
         fill_in(("fire", "a", {"actual end": at(13, 30), "scrap": 10}), plant=today)
-    assert after("2027-01-04 14:00", plant=today) == {"b": {"in fire for 150": 10}}
+    with pytest.warns(plantc.PlantcWarning, match="scrapped"):
+        assert after("2027-01-04 14:00", plant=today) == {"b": {"in fire for 150": 10}}
 
 
 def test_saved_by_libreoffice(tmp_path):
@@ -123,3 +124,41 @@ def test_solving_again_keeps_a_workbook_that_was_filled_in():
     with pytest.warns(plantc.PlantcWarning, match="somebody has saved"):
         plantc.solve(PLANT, "plan", solver="dispatch")
     assert Path("plan/earlier/2027-01-04_0800/schedule.xlsx").read_bytes() == filled
+
+
+def test_deleting_the_only_row_of_a_list_counts():
+    plant = plantc.load(PLANT, overrides=["orders=[{id: a, recipe: r, quantity: 10}]"])
+    fill_in(plant=plant)
+    book = openpyxl.load_workbook(BOOK)
+    book["fire"].delete_rows(4)
+    book.save(BOOK)
+    with pytest.warns(plantc.PlantcWarning, match="'fire' was changed"):
+        assert after("6h", plant=plant) == {"a": {2: 10}}
+
+
+def test_a_short_load_does_not_wait_for_the_next():
+    plant = plantc.load(PLANT, overrides=["orders=[{id: a, recipe: r, quantity: 30}]"])
+    fill_in(("dry", "a", {"scrap": 2}), plant=plant)
+    at_once = after("2027-01-04 13:30", plant=plant)
+    # Eight were fired from 10:00 to 13:00, and the other loads went as planned.
+    assert at_once == {"a": {"in dry for 30": 10, "in fire for 150": 10}}
+
+
+@pytest.mark.filterwarnings("ignore:.*start_clock is not the time")
+def test_a_workbook_that_is_used_again_counts_nothing_twice():
+    plant = plantc.load(PLANT, overrides=["orders=[{id: a, recipe: r, quantity: 30}]"])
+    fill_in(plant=plant)
+    after("2027-01-04 10:30", plant=plant)
+    with pytest.warns(plantc.PlantcWarning, match="ended before the plant's start"):
+        found = after("2027-01-04 13:30", plant=plantc.load("next.yaml"))
+    assert found == {"a": {"in dry for 30": 10, "in fire for 150": 10}}
+
+
+@pytest.mark.parametrize(
+    ("heading", "slip"),
+    [("actual end", datetime(2026, 1, 4, 10)), ("actual start", datetime(2026, 1, 4, 8))],
+)
+def test_a_time_long_before_the_plan_is_refused(heading, slip):
+    fill_in(("dry", "a", {heading: slip}))
+    with pytest.raises(plantc.InputError, match=f"row 4: {heading}: .*before the plant's start"):
+        after()

@@ -110,6 +110,7 @@ def _time_the_unreported(plant: Plant, runs: list[Fact], now: Now) -> None:
     for run in _in_order([run for run in runs if run.has_start and not run.is_given]):
         reported[run.unit, run.machine].append(run)
     free: dict[Machine, int] = defaultdict(lambda: -NEVER)
+    lost = defaultdict[str, float](float)  # scrapped or sent back so far, by order
 
     def planned_start(run: Fact) -> int:
         return -NEVER if run.is_given else run.planned[0] if run.planned else run.start
@@ -126,7 +127,9 @@ def _time_the_unreported(plant: Plant, runs: list[Fact], now: Now) -> None:
         if not (run.is_given or run.has_start):
             told_end = run.end if run.has_end else None
             for part in run.parts:  # what was scrapped or sent back before is not in it
-                part.quantity = max(min(part.quantity, ledger.amount(part)), part.redo + part.scrap)
+                coming = min(part.quantity, ledger.amount(part))
+                meant = max(ledger.planned_for(part, planned_start(run)), coming - lost[part.order])
+                part.quantity = max(min(coming, meant), part.redo + part.scrap)
             if run.load < LEAST and run.is_assumed:
                 run.start = run.end = NEVER
                 continue
@@ -143,4 +146,6 @@ def _time_the_unreported(plant: Plant, runs: list[Fact], now: Now) -> None:
                     run.start = max(0, told_end - (ends.of(run) - run.start))
         if run.is_given or not run.has_start:
             free[machine] = run.end
+        for part in run.parts:
+            lost[part.order] += part.redo + part.scrap
         ledger.enter(run, by=NEVER)

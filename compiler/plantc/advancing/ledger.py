@@ -59,6 +59,14 @@ class Ledger:
         """How many have come to its step by then, or may be taken to have."""
         return sum(lot.quantity for lot in self.lots[part.order, part.step] if _is_there(lot, by))
 
+    def planned_for(self, part: Part, start: int) -> float:
+        """How many are there for it without those that the plan brings after its `start`."""
+        return sum(
+            lot.quantity
+            for lot in self.lots[part.order, part.step]
+            if not (lot.run and lot.run.planned and min(lot.there, lot.run.planned[1]) > start)
+        )
+
     def has(self, part: Part, by: int) -> bool:
         return part.quantity <= self.amount(part, by) + overfill(part.quantity)
 

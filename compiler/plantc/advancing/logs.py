@@ -58,14 +58,15 @@ def read_log(path: Path, plant: Plant, now: int) -> list[Row]:
         read = lists or loads or tables
         for sheet in (h.sheet for h in headers if h.score and h not in read):
             warn(f"{sheet.source}: this sheet is not read.")
-        return _rows(read, plant, now, warns=not lists)
+        return _rows(read, plant, now)
     is_filled = any(header.sheet.name in changed for header in lists)
     is_logged = not is_filled and any(header.sheet.name in changed for header in loads)
     read = loads if is_logged or not lists else lists
     _warn_of_edits(path, changed, read)
     if read is loads:
-        return _rows(loads, plant, now, warns=True)
-    return _with_exact_plan(_rows(lists, plant, now), _rows(loads, plant, now))
+        return _rows(loads, plant, now)
+    units = {_unit_in_caption(header.sheet, header.row) for header in lists}
+    return _with_exact_plan(_rows(lists, plant, now), _rows(loads, plant, now), units)
 
 
 def rows_of(runs: Sequence[Run], source: str, plant: Plant, now: int) -> list[Row]:
@@ -109,12 +110,13 @@ def _warn_of_edits(path: Path, changed: dict[str, bool], read: list[Header]) -> 
             )
 
 
-def _rows(headers: list[Header], plant: Plant, now: int, warns: bool = True) -> list[Row]:
+def _rows(headers: list[Header], plant: Plant, now: int) -> list[Row]:
     records = []
     for header in headers:
         keys, is_planned = _keys(header.cells), _is_a_work_list(header)
         unknown = [cell for cell, key in zip(header.cells, keys, strict=True) if not key]
-        if warns and not is_planned and (names := [repr(c) for c in unknown if c.strip()]):
+        is_plantcs = is_planned and _unit_in_caption(header.sheet, header.row)
+        if not is_plantcs and (names := [repr(c) for c in unknown if c.strip()]):
             warn(f"{header.sheet.source}: these columns are not read: {', '.join(names)}.")
         records += [(place, cells, is_planned) for place, cells in _records(header, keys)]
     return _read(records, plant, now)
@@ -159,6 +161,9 @@ def _read(records: Sequence[tuple[str, Cells, bool]], plant: Plant, now: int) ->
     reader, rows, problems = RowReader(plant, now, (cells for _, cells, _ in records)), [], []
     differing = []
     for place, cells, is_planned in records:
+        if over := reader.of_an_order_that_has_left(place, cells):
+            rows.append(over)
+            continue
         try:
             rows.append(row := reader.read(place, cells, is_planned))
         except ValueError as error:
@@ -175,7 +180,7 @@ def _read(records: Sequence[tuple[str, Cells, bool]], plant: Plant, now: int) ->
     return rows
 
 
-def _with_exact_plan(listed: list[Row], loads: list[Row]) -> list[Row]:
+def _with_exact_plan(listed: list[Row], loads: list[Row], units: set[str | None]) -> list[Row]:
     """A date cell is less exact than the minutes in `Loads`. And not every unit has a list."""
 
     def key(row: Row) -> tuple[object, ...]:
@@ -188,7 +193,7 @@ def _with_exact_plan(listed: list[Row], loads: list[Row]) -> list[Row]:
         for exact in planned.get(key(row), ()):
             if _is_near(row.planned_start, exact.start) and _is_near(row.planned_end, exact.end):
                 row.planned_start, row.planned_end = exact.start, exact.end
-    units = {row.unit for row in listed}
+    units = units | {row.unit for row in listed}
     return listed + [
         Row(row.part, row.unit, row.machine, row.mode, None, None, row.start, row.end)
         for row in loads

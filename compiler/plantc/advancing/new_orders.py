@@ -9,7 +9,7 @@ from plantc.errors import warn
 from plantc.loading.document import Items, Table, from_python
 from plantc.loading.loader import orders_in, with_orders
 from plantc.plant.diagnostics import Place
-from plantc.plant.durations import ticks
+from plantc.plant.durations import parse_duration, ticks
 from plantc.plant.schema import Order
 
 _MOST_NAMED = 5
@@ -37,11 +37,14 @@ def add_orders(data: Keys, path: Path) -> Counter[str]:
         checked.add(from_python(stub, here := Place(str(path))), here)
     plant = with_orders(data | {"running": []}, checked)
 
-    times, differing = Times(plant.clock, 0), []
+    times, differing, held, alike = Times(plant.clock, 0), [], [], []
+    missing = {_loosely(id_): id_ for id_ in (known.keys() | done) - {*map(_id_of, listed)}}
     for order in plant.orders[:count]:
         counts["known" if order.id in known else "added"] += 1
         if (own := known.get(order.id)) is None:
             data["orders"].append(_written(order, times))
+            if twin := missing.get(_loosely(order.id)):
+                alike.append(f"{order.id!r} beside {twin!r}")
             continue
         own |= dates_of(order, times)
         own |= {"priority": order.priority} if "priority" in order.model_fields_set else {}
@@ -49,13 +52,31 @@ def add_orders(data: Keys, path: Path) -> Counter[str]:
         is_as_many = own["quantity"] <= order.quantity <= own.get("ordered", own["quantity"])
         if order.recipe != own["recipe"] or not is_as_many:
             differing.append(repr(order.id))
+        if order.release > 0 and order.release != parse_duration(str(own.get("release", 0))):
+            held.append(repr(order.id))
     if differing:
-        more = f" and {len(differing) - _MOST_NAMED:,} more" * (len(differing) > _MOST_NAMED)
         warn(
-            f"{path}: the quantity or the recipe differs for {', '.join(differing[:_MOST_NAMED])}"
-            f"{more}. A known order keeps its own. For more items, add an order with a new id."
+            f"{path}: the quantity or the recipe differs for {_some(differing)}. "
+            "A known order keeps its own. For more items, add an order with a new id."
         )
+    if held:
+        warn(
+            f"{path}: the release differs for {_some(held)}. "
+            "A known order keeps its own. Change it in the new plant file."
+        )
+    if alike:
+        warn(f"{path}: added as new: {_some(alike)}. If that is one order, mend its id.")
     return counts
+
+
+def _loosely(id_: str) -> str:
+    """A spreadsheet that saves an export again makes 7 of 007."""
+    return id_.casefold().lstrip("0")
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
 
 
 def _id_of(order: Any) -> str | None:

@@ -17,13 +17,15 @@ def runs_of(rows: list[Row], plant: Plant, now: Now) -> list[Fact]:
     """Those under way at minute 0 come first. The others may start after `now`."""
     given, problems, others, old = under_way_at_first(plant), [], [], []
     at_hand = {(plant.orders[part.order].id, part.step) for part in supplies(plant)}
-    for row in rows:
+    # Of a load's rows in a logbook, the latest tells of the run under way.
+    past = sorted((row for row in rows if row.is_past), key=_latest_first)
+    for row in [*(row for row in rows if not row.is_past), *past]:
         if run := _under_way(row, given, at_hand):
             problems += _amend(run, row, now.tick)
         elif row.start is None and row.planned_start is None:
             problems.append(f"{row.part.place}: start: this is empty. Say when the run began.")
-        elif row.start is not None and row.start < 0 and row.end is not None and row.end <= 0:
-            old.append(row.part.place)
+        elif row.is_past:
+            old.insert(0, row.part.place)
         elif row.part.quantity >= LEAST:
             others.append(row)
     refuse(problems)
@@ -37,6 +39,10 @@ def runs_of(rows: list[Row], plant: Plant, now: Now) -> list[Fact]:
             run.end = max(on_time, now.tick) if now.has_seen(run.start) else on_time
     _seat(given + runs, plant)
     return given + runs
+
+
+def _latest_first(row: Row) -> int:
+    return -(row.start or row.planned_start or 0)
 
 
 class RunEnds:
@@ -62,7 +68,7 @@ def _under_way(row: Row, given: list[Fact], at_hand: set[tuple[str, int]]) -> Fa
         run
         for run in given
         if (run.unit, run.machine) == (row.unit, row.machine or run.machine)
-        and stage in ((part.order, part.step) for part in run.parts)
+        and stage in ((p.order, p.step) for p in run.parts if not (row.is_past and p.place))
         # At minute 0 itself, another run may have begun.
         and (start != 0 or stage not in at_hand or (row.machine and run.end > 0))
         and (start != 0 or run.end > 0)

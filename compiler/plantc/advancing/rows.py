@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from typing import TypeVar
@@ -40,6 +41,13 @@ class Row:
     planned_start: int | None = None
     planned_end: int | None = None
 
+    @property
+    def is_past(self) -> bool:
+        """It ended before the plant's start, so an earlier `advance` has counted it."""
+        start = self.planned_start if self.start is None else self.start
+        end = self.planned_end if self.start is None and self.end is None else self.end
+        return start is not None and end is not None and start < 0 and end <= 0
+
 
 class RowReader:
     """A number or a date that can be read in two ways goes by the table's other cells."""
@@ -63,6 +71,15 @@ class RowReader:
             return all(-_A_WEEK < tick_of(day[:10], clock) < self._now + _A_WEEK for day in days)
         except ValueError:
             return False
+
+    def of_an_order_that_has_left(self, place: str, cells: Cells) -> Row | None:
+        """A logbook keeps its old rows. Of such a row, only that it is past is of any use."""
+        with suppress(ValueError):
+            if (id_ := self._restore["order"](cells.get("order", ""))) not in self._steps:
+                end = self._time(cells.get("actual end") or cells.get("end", ""), None)
+                if id_ and end <= 0:
+                    return Row(Part(id_, 0, 0, place=place), "", 0, "", end - 1, end)
+        return None
 
     def read(self, place: str, cells: Cells, is_planned: bool) -> Row:
         """Raises ValueError, which begins with the column's heading."""
@@ -106,6 +123,11 @@ class RowReader:
         row.end = cell(f"{prefix}end", lambda text: self._time(text, near))
         if row.start is not None and row.end is not None and row.end < row.start:
             raise ValueError(f"{prefix}end: this is before the run's start. Check both.")
+        if row.planned_start is not None and row.planned_start >= 0:
+            # It may have begun a little early, but a slip in the date must not pass.
+            for key, tick, least in [("start", row.start, -_A_WEEK), ("end", row.end, 0)]:
+                if tick is not None and tick < least:
+                    raise ValueError(f"actual {key}: this is before the plant's start. Check it.")
         return row
 
     def _order(self, text: str) -> str:

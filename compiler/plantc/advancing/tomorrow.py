@@ -85,6 +85,13 @@ def _orders(plant: Plant, history: History, under_way: set[Fact], times: Times) 
     clocks = _by_order(ledger.running_clocks(), under_way)
     still_open = {id_ for id_, amount in left.items() if amount >= LEAST}
 
+    for order in plant.orders:
+        if ledger.scrapped.get(order.id, 0) > order.quantity - LEAST:
+            warn(
+                f"Order {order.id!r} is closed, as all its open items were scrapped. "
+                "To make them again, add an order with a new id."
+            )
+
     orders = []
     for order in (order for order in plant.orders if order.id in still_open):
         changes: Keys = {"after": [id_ for id_ in order.after or () if id_ in still_open] or None}
