@@ -201,6 +201,21 @@ def with_csv(text):
     return BASE | {"orders": str(save(text, "o.csv"))}
 
 
+def test_words_match_however_a_program_spells_them():
+    text = f'{HEAD},priority,Site\na,bake,1,1.0,7.0\nb,bake,1,"3,00",7\u200b\nc,bake,1,2,70'
+    found = orders(text, values={"priority": {1: 3, 2: 2, 3: 1}}, where={"Site": 7})
+    assert [(order.id, order.priority) for order in found] == [("a", 3), ("b", 1)]
+    with pytest.warns(plantc.PlantcWarning, match="does not list 4.0"):
+        orders(f"{HEAD},priority\na,bake,1,4.0", values={"priority": {1: 3, 3: 1}})
+
+
+def test_a_status_with_a_remark_is_not_taken_for_completed():
+    with warned() as said:
+        found = orders(f"{HEAD},status\na,bake,1,Shipped (partly)\nb,bake,1,Cancelled (twice)")
+    assert [order.id for order in found] == ["a"]
+    assert "unknown status are scheduled: 'Shipped (partly)'" in said[0]
+
+
 def test_minutes_and_seconds():
     assert plantc.load(TABLES / "minutes-seconds.yaml").units["m"].time == 45
 
@@ -247,10 +262,45 @@ def test_times_in_utc():
         ("due (UTC)", "2027-01-04", {}, 17),
         ("due (UTC)", "2027-01-04 09:00+01:00", {}, 1),
         ("due (UTC)", "3h", {}, 3),
+        # The plant starts at 07:00 UTC.
+        ("due (UTC\u22125)", "2027-01-04 09:00", {}, 7),
+        ("due (Etc/GMT+5)", "2027-01-04 09:00", {}, 7),
+        ("due (UTC + 2)", "2027-01-04 12:00", {}, 3),
+        ("due (dd.mm.yyyy) (UTC)", "04.01.2027 09:00", {}, 2),
+        ("due (optional) UTC", "2027-01-04 09:00", {}, 2),
+        ("DueDateUTC", "2027-01-04 09:00", {"columns": {"DueDateUTC": "due"}}, 2),
+        ("GMT+2 end", "2027-01-04 12:00", {"columns": {"GMT+2 end": "due"}}, 3),
+        ("End Asia/Tokyo", "2027-01-04 18:00", {"columns": {"End Asia/Tokyo": "due"}}, 2),
+        ("due (DD/MM/YYYY)", "2027-01-04 09:00", {}, 1),
     ],
 )
 def test_a_zone_holds_for_its_column(heading, cell, settings, hours):
     assert orders(f"{HEAD},{heading}\na,bake,1,{cell}", **settings)[0].due == hours * 60
+
+
+@pytest.mark.parametrize("note", ["UTC+5.5", "date in PST", "date in Asia/Tokio", "date) (Eastern"])
+def test_a_zone_that_is_not_understood_is_refused(note):
+    with pytest.raises(plantc.InputError, match=r"row 1, column D.*UTC"):
+        orders(f"{HEAD},due ({note})\na,bake,1,2027-01-04 12:00")
+
+
+@pytest.mark.parametrize(
+    ("heading", "minutes"),
+    [
+        ("Hours", 120),
+        ("RunHours", 120),
+        ("Hours per batch", 120),
+        ("Run (optional) (h)", 120),
+        ("Run (optional; h)", 120),
+        ("Run (h) (per batch)", 120),
+        ("Run hours (min)", 2),
+        ("Second run", 2),
+    ],
+)
+def test_a_unit_counts_wherever_it_stands_in_a_heading(heading, minutes):
+    file = save(f"unit,capacity,{heading}\noven,5,2", "u.csv")
+    units = {"file": file, "columns": {heading: "time"}}
+    assert plantc.load(BASE | {"facility": {"units": units}}).units["oven"].time == minutes
 
 
 def test_east_asian_formats():

@@ -90,7 +90,7 @@ def test_a_code_page_in_another_column_does_not_matter():
 
 
 def test_every_key_has_a_column():
-    no_columns = {"notes", "ready", "start_by"}  # `advance` writes the last two
+    no_columns = {"notes", "ready", "start_by", "ordered"}  # `advance` writes all but the first
     assert set(ORDERS.kinds) - {"status", "made"} == set(Order.file_keys()) - no_columns
     assert set(UNITS.kinds) == {*Unit.file_keys(), *Mode.file_keys(), "unit", "mode"} - {"modes"}
     assert set(RECIPES.kinds) == {*Step.file_keys(), "recipe", "step", "since"}

@@ -98,7 +98,7 @@ def _statuses(table: Reading, source: Source) -> dict[int, Closed]:
     statuses: dict[int, Closed] = {}
     unknown: Counter[str] = Counter()
     for row in table.passed_over if is_chosen else table.rows + table.passed_over:
-        status = _STATUS_OF.get(word_of(row.get("status", "open")))
+        status = _status(row.get("status", "open"))
         if status in ("cancelled", "completed"):
             statuses[row.number] = "cancelled" if status == "cancelled" else "completed"
         elif not status and row.number not in passed_over:
@@ -111,6 +111,12 @@ def _statuses(table: Reading, source: Source) -> dict[int, Closed]:
             "or cancelled, or choose the rows with 'where'."
         )
     return statuses
+
+
+def _status(text: str) -> str | None:
+    """A remark may undo a status, as in `Shipped (partly)`. What is cancelled stays so."""
+    status = _STATUS_OF.get(word_of(text))
+    return status if status == "cancelled" or not re.search(r"[(\[]", text) else None
 
 
 def _take_off_what_is_made(

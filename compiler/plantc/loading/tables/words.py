@@ -1,9 +1,11 @@
 """A table's own words: `where` chooses rows by them, and `values` says what they stand for."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from plantc.errors import nearest, warn
 from plantc.loading.sources import Source
+from plantc.loading.tables.cells import tidy
 from plantc.loading.tables.columns import Column, Columns, column_named
 from plantc.loading.tables.headings import folded
 from plantc.loading.tables.sheets import Typed
@@ -11,10 +13,14 @@ from plantc.plant.diagnostics import Place
 
 # A spreadsheet and other YAML readers turn one of these into the other.
 _SAME = {"true": "yes", "false": "no"}
+# Programs write 1 as 1.0 or 1,00. With three zeros it may be a thousand.
+_WHOLE = re.compile(r"([0-9]+)[.,]00?")
+_NUMBER = re.compile(r"[0-9][0-9.,]*")
 
 
 def _word(text: str) -> str:
-    return _SAME.get(word := folded(text), word)
+    word = folded(tidy(text, "text"))
+    return whole[1] if (whole := _WHOLE.fullmatch(word)) else _SAME.get(word, word)
 
 
 def chosen(rows: list[list[str]], columns: Columns, source: Source, file: str) -> list[bool]:
@@ -53,7 +59,7 @@ def translated(texts: list[str], meaning_of: Mapping[str, str]) -> list[str]:
 def warn_of_numbers_left(texts: Iterable[str], meaning_of: Mapping[str, str], at: Place) -> None:
     """Where 1, 2, 3 are turned round, a 4 that is left as it is would come first."""
     if any(map(str.isdecimal, meaning_of)):
-        left = {t for t in texts if t.isdecimal() and getattr(t, "kind", "") != "stated"}
+        left = {t for t in texts if _NUMBER.fullmatch(t) and getattr(t, "kind", "") != "stated"}
         if left:
             shown = ", ".join(sorted(left)[:10])
             warn(f"{at}: 'values' does not list {shown}, so that is read as it stands.")
