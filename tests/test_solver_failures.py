@@ -72,6 +72,13 @@ def test_without_a_valid_plan_a_failure_is_an_error(cli, body, code):
     assert not Path("out/schedule.json").exists()
 
 
+def test_a_solver_that_goes_on_without_an_option_and_then_hangs(cli):
+    command = script("echo unknown option speed; exec sleep 600")
+    flags = "--solver-command", command, "--option", "speed=9", "--time-limit", 1
+    ran = cli("solve", save(plant()), "-o", "out", *flags)
+    assert (ran.code, written()["objective"]) == (0, 5)
+
+
 def test_read_does_not_repeat_a_false_infeasible():
     with pytest.raises(plantc.NoScheduleError, match="start is a valid plan"):
         plantc.read(plantc.compile(plant()), save("Infeasible - objective value 0\n", "s"))

@@ -21,6 +21,7 @@ from helpers import PLANTC, ROOT, highs_solution, lacking, output_of, plant, sav
 from sweeps import CAPACITY, OBJECTIVES, OVEN, VARY, listening_hosts
 
 import plantc
+from plantc.engine.search import Search
 
 pytestmark = pytest.mark.xdist_group("dask")
 
@@ -255,6 +256,20 @@ def test_a_scheduler_that_does_not_answer(cli):
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         ran = cli("sweep", save(OVEN), *FLAGS, "--scheduler", address)
     assert (ran.code, f"No Dask scheduler answers at {address}" in ran.err) == (4, True)
+
+
+@pytest.mark.parametrize("solver", ["search", "highs"])
+@pytest.mark.parametrize("seed", [["--seed", 7], ["--set", "solver.seed=7"]])
+def test_the_seed_reaches_the_search(cli, monkeypatch, solver, seed):
+    seeds = set()
+
+    def search(shop, budget, known):
+        seeds.add(budget.seed)
+        return Search(shop, budget, known)
+
+    monkeypatch.setattr("plantc.jobs.first_plan.Search", search)
+    assert cli("solve", save(plant(objective="flow_time")), "--solver", solver, *seed).code == 0
+    assert seeds == {7}
 
 
 def test_the_best_case_is_kept(cli):

@@ -87,7 +87,7 @@ def best_of(left: Left, stored: Stored, deadline: float | None = None) -> Point:
             warn(f"{left.solver} gave no schedule, so {_KEPT}: {error}")
         return start
     except InputError as error:
-        if refusal:
+        if refusal and left.ending:  # one that plantc had to stop went on without the option
             raise SolverError(f"{left.solver} did not take an option: {refusal}") from None
         if not left.ending:
             if has_plan:
