@@ -17,6 +17,9 @@ FAULTS = ROOT / "tests/cases/faults"
 PLANT = FAULTS / "actuals.yaml"  # from 08:00; a and b, 10 each, go through dry (2 h) and fire (3 h)
 HEADER = "order,step,quantity,start,end,redo,redo_from,scrap"
 
+# Runs here have any length, and may end after --to. test_doubtful_actuals.py has those warnings.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(this run lasts|after --to[.,])")
+
 
 def after(*rows, to=240, header=HEADER, plant=PLANT, **more):
     log = save("\n".join([header, *rows]) + "\n", "log.csv")
@@ -108,7 +111,8 @@ def test_the_next_log_tells_how_a_run_under_way_ended(first):
 
 def test_a_run_under_way_that_nobody_reports_gives_way():
     after("a,1,10,200,")
-    found = after("a,2,10,30,", to=60, plant=plantc.load("next.yaml"))
+    with pytest.warns(plantc.PlantcWarning, match="row 2: .*12:30.*could have ended"):
+        found = after("a,2,10,30,", to=60, plant=plantc.load("next.yaml"))
     assert places(found)["a"] == {"in fire for 150": 10}
 
 

@@ -98,6 +98,15 @@ def test_a_changeover():
     assert waits_of(data) == (20, [(0, 60, "busy", "o1"), (60, 75, "changeover")])
 
 
+def test_its_own_changeover_is_not_put_down_to_another_machines():
+    # Both machines change over from minute 0 to 15: one for o1, and the other for o2.
+    oven = {"machines": 2, "capacity": 1, "modes": {"a": 60, "b": 20}}
+    running = [{"unit": "oven", "machine": n, "until": 0, "mode": "a"} for n in (1, 2)]
+    units, orders = {"oven": oven | {"changeovers": [{"time": 15}]}}, [{"quantity": 1}] * 2
+    data = plant(units, {"b": ["oven:b"]}, orders, 200, running=running)
+    assert waits_of(data) == (20, [(0, 15, "changeover")])
+
+
 def test_the_grid():
     plantc.solve(plant(orders=[{"quantity": 1, "release": 10}]), "out")
     [wait] = plantc.why("out", "o1").waits

@@ -14,6 +14,9 @@ import plantc
 # The plan: dry has a from 08:00 and b from 10:00; fire has a from 10:00 and b from 13:00.
 BOOK = "plan/schedule.xlsx"
 
+# test_doubtful_actuals.py has the warnings of what is made of empty rows.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(could not begin at|came to step)")
+
 
 def fill_in(*entries, plant=PLANT):
     """Each entry is a sheet, an order, and what is typed under some headings of its first row."""
@@ -93,6 +96,7 @@ def test_saved_by_libreoffice(tmp_path):
         ([("dry", "a", {"priority": 9})], "'dry' was changed outside the columns to fill in"),
         ([("dry", "a", {"scrap": 1}), ("Loads", "b", {"quantity": 9})], "'Loads' was changed"),
         ([("fire", "b", {"scrap": 1})], "starts after --to"),
+        ([("fire", "b", {"actual end": at(16, 10)})], "starts after --to"),
     ],
 )
 def test_no_edit_is_passed_over_silently(entries, words):
@@ -101,6 +105,7 @@ def test_no_edit_is_passed_over_silently(entries, words):
         after()
 
 
+@pytest.mark.filterwarnings("ignore:.*after --to")
 def test_loads_is_the_log_if_only_it_was_changed():
     fill_in(("Loads", "a", {"end": 100, "end_clock": at(9, 40)}))
     assert after(110)["a"] == {2: 10}

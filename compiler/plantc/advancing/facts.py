@@ -11,6 +11,7 @@ from plantc.plant.work import Periods, free_since, running_mode, running_since
 from plantc.schedule.schema import Run
 
 Span = tuple[int, int]
+Machine = tuple[str, int]
 
 
 class Now(NamedTuple):
@@ -57,6 +58,7 @@ class Fact:
     has_start: bool = False  # that somebody has reported
     has_end: bool = False
     is_given: bool = False  # by the plant's `running`, so it holds its items already
+    cut_by: str = ""  # the place of a row which shows that it ended sooner than was assumed
 
     @property
     def is_assumed(self) -> bool:
@@ -66,6 +68,10 @@ class Fact:
     @property
     def is_still_going(self) -> bool:
         return self.has_start and not self.has_end
+
+    def cut_short(self, end: int, place: str) -> None:
+        if end < self.end:
+            self.end, self.cut_by = end, place
 
     @property
     def load(self) -> float:

@@ -95,7 +95,7 @@ class Ledger:
                 taken = min(wanted, lot.quantity)
                 lot.quantity, wanted = lot.quantity - taken, wanted - taken
                 if lot.run and lot.there > by:
-                    lot.run.end = by  # it must have ended sooner than was planned
+                    lot.run.cut_short(by, part.place)
         lots[:] = [lot for lot in lots if lot.quantity > DUST]
 
     def _bring_on(self, run: Fact, part: Part) -> None:

@@ -105,8 +105,9 @@ def _warn_of_edits(path: Path, changed: dict[str, bool], read: list[Header]) -> 
             warn(f"{path}: sheet {name!r} was changed, added or removed, but it is not read.")
         elif is_beyond_filling_in and _is_a_work_list(by_name[name]):
             warn(
-                f"{path}: sheet {name!r} was changed outside the columns to fill in. Changes to a "
-                "load's unit, machine, mode, times, order, step and quantity count; no others do."
+                f"{path}: sheet {name!r} was changed outside the columns to fill in, and is read "
+                "as it now stands. A deleted row did not happen. A load's unit, machine, mode, "
+                "times, order, step and quantity count, and no other cells do."
             )
 
 

@@ -3,16 +3,14 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
+from plantc.advancing.doubts import warn_of_some
 from plantc.advancing.facts import Fact, Now, of_runs
 from plantc.advancing.ledger import Stage
 from plantc.advancing.tomorrow import Keys, Times, loads_of
-from plantc.errors import warn
 from plantc.loading.fixed_checks import impossible
 from plantc.plant.amounts import LEAST
 from plantc.plant.runs import PlannedRun
 from plantc.plant.schema import Plant
-
-_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -66,8 +64,7 @@ def carried(old: Plant, new: Plant, plan: list[Fact], now: Now, freeze: int) -> 
         fixed.remove(frozen[i])
         why = _WHY.get(broken.rule, f"it would break the rule {broken.rule!r}")
         released.append(f"The run {_named(old, frozen[i])} is released, as {why}.")
-    for i, message in enumerate(released[:_MOST_NAMED], 1):
-        warn(message + f" So are {len(released) - i:,} more." * (i == _MOST_NAMED < len(released)))
+    warn_of_some(released, "So are {:,} more.")
     times = Times(old.clock, now.tick)
     return Carried(
         [_written(run, times) for run in kept if run in fixed],

@@ -6,16 +6,16 @@ from collections.abc import Iterable
 from plantc.advancing.facts import Fact, Now, under_way_at_first
 from plantc.advancing.logs import refuse
 from plantc.advancing.rows import Row
+from plantc.advancing.run_times import RunTimes
 from plantc.errors import warn
 from plantc.plant.amounts import LEAST, overfill
-from plantc.plant.calendar import shifts_by_unit
 from plantc.plant.schema import Plant
 from plantc.plant.work import supplies
 
 
 def runs_of(rows: list[Row], plant: Plant, now: Now) -> list[Fact]:
     """Those under way at minute 0 come first. The others may start after `now`."""
-    given, problems, others, old = under_way_at_first(plant), [], [], []
+    given, problems, others, old = under_way_at_first(plant), [], [], list[str]()
     at_hand = {(plant.orders[part.order].id, part.step) for part in supplies(plant)}
     # Of a load's rows in a logbook, the latest tells of the run under way.
     past = sorted((row for row in rows if row.is_past), key=_latest_first)
@@ -32,10 +32,10 @@ def runs_of(rows: list[Row], plant: Plant, now: Now) -> list[Fact]:
     if old:
         more = f" So for {len(old) - 1:,} more rows." * (len(old) > 1)
         warn(f"{old[0]}: this ended before the plant's start, so it is passed over.{more}")
-    runs, ends = _grouped(others, plant), RunEnds(plant)
+    runs, times = _grouped(others, plant), RunTimes(plant)
     for run in runs:
         if run.is_still_going:
-            on_time = ends.of(run)
+            on_time = times.end(run)
             run.end = max(on_time, now.tick) if now.has_seen(run.start) else on_time
     _seat(given + runs, plant)
     return given + runs
@@ -43,19 +43,6 @@ def runs_of(rows: list[Row], plant: Plant, now: Now) -> list[Fact]:
 
 def _latest_first(row: Row) -> int:
     return -(row.start or row.planned_start or 0)
-
-
-class RunEnds:
-    """When a run ends if it takes its usual time."""
-
-    def __init__(self, plant: Plant) -> None:
-        self._plant, self._shifts = plant, shifts_by_unit(plant)
-
-    def of(self, run: Fact) -> int:
-        time = self._plant.units[run.unit].mode_specs[run.mode or ""].run_ticks(run.load)
-        if run.unit in self._shifts and self._plant.at_shift_end(run.unit) == "pause":
-            return self._shifts[run.unit].worked_until(run.start, time)
-        return run.start + time
 
 
 def _under_way(row: Row, given: list[Fact], at_hand: set[tuple[str, int]]) -> Fact | None:
@@ -82,9 +69,11 @@ def _amend(run: Fact, row: Row, now: int) -> list[str]:
     if max(told.quantity, part.redo + part.scrap + told.redo + told.scrap) > part.quantity + LEAST:
         return [f"{told.place}: quantity: that run under way holds only {part.quantity:.12g}."]
     part.redo, part.scrap = part.redo + told.redo, part.scrap + told.scrap
+    if row.end is not None and run.has_end and row.end != run.end:
+        warn(f"{told.place}: {run.place} gives this run another end. The later one counts.")
     part.redo_from, part.place = told.redo_from or part.redo_from, told.place
     if row.end is not None:
-        run.end, run.has_end = row.end, True
+        run.end, run.has_end = max(row.end, run.end) if run.has_end else row.end, True
     elif not run.has_end and (row.start is not None or row.planned_end is None):
         run.end, run.has_start = max(run.end, now), True
     return []
@@ -92,15 +81,26 @@ def _amend(run: Fact, row: Row, now: int) -> list[str]:
 
 def _grouped(rows: list[Row], plant: Plant) -> list[Fact]:
     """In a work list, the times that are filled in for one load hold for its run's empty rows."""
-    told: dict[object, Row] = {}
-    for row in rows:
-        if row.planned_start is not None and (row.start, row.end) != (None, None):
-            told.setdefault((row.unit, row.machine, row.planned_start), row)
+    starts: dict[object, int] = {}
+    ends: dict[object, int] = {}
+
+    def planned(row: Row) -> object:
+        return row.unit, row.machine, row.planned_start
+
+    def start_of(row: Row) -> int | None:
+        return starts.get(planned(row)) if row.start is None else row.start
+
+    listed = [row for row in rows if row.planned_start is not None]
+    for row in listed:
+        if row.start is not None:
+            starts.setdefault(planned(row), row.start)
+    for row in listed:
+        if row.end is not None:
+            ends.setdefault((planned(row), start_of(row)), row.end)
     runs: dict[object, list[Fact]] = defaultdict(list)
     for row in rows:
-        first = told.get((row.unit, row.machine, row.planned_start), row)
-        start = first.start if row.start is None else row.start
-        end = first.end if row.end is None and start == first.start else row.end
+        start = start_of(row)
+        end = ends.get((planned(row), start)) if row.end is None else row.end
         same = runs[
             row.unit, row.machine, row.mode, start, end, start is None and row.planned_start
         ]

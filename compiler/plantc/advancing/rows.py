@@ -28,6 +28,12 @@ _HALF_A_DAY = 720 * TICKS_PER_MINUTE
 _A_WEEK = 14 * _HALF_A_DAY
 _DAY_ORDERS: tuple[DayOrder, ...] = ("dmy", "mdy")
 _TIME_OF_DAY = re.compile(r"(?i)([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?( ?[ap]m)?")
+_DOTTED = re.compile(r"([01]?\d|2[0-3])[.,][0-5]\d")  # 15.30
+_RUN_TOGETHER = re.compile(r"([01]\d|2[0-3])[0-5]\d")  # 1530
+
+
+def _is_a_clock_time(text: str) -> bool:
+    return is_date(text) or bool(_TIME_OF_DAY.fullmatch(text))
 
 
 @dataclass
@@ -56,7 +62,12 @@ class RowReader:
         self._plant, self._clock, self._now = plant, plant.clock, now
         self._steps = {order.id: plant.recipes[order.recipe] for order in plant.orders}
         self._restore = name_restorers(plant)
+        table = list(table)
         texts = {t for cells in table for key, t in cells.items() if key not in self._restore}
+        times = {cells[key] for cells in table for key in TIMES if cells.get(key, "-") != "-"}
+        minutes = {text for text in times if not _is_a_clock_time(text)}
+        self._is_all_dotted = all(map(_DOTTED.fullmatch, minutes))
+        self._is_by_clock = 2 * len(minutes) <= len(times)
         orders = {order for text in texts if (order := day_order_shown(text))}
         orders = orders or {order for order in _DAY_ORDERS if self._are_recent(texts, order)}
         self._day_order = orders.pop() if len(orders) == 1 else None
@@ -115,12 +126,18 @@ class RowReader:
         if is_planned:
             row.planned_start, row.planned_end = (cell(key, self._planned) for key in TIMES[:2])
         near = row.planned_start
-        row.start = cell(f"{prefix}start", lambda text: self._time(text, near))
+        is_dated = is_planned and any(is_date(cells.get(key, "")) for key in TIMES[:2])
+
+        def actual(text: str) -> int:
+            self._check_spelling(text, is_dated)
+            return self._time(text, near)
+
+        row.start = cell(f"{prefix}start", actual)
         near = row.planned_end
         if row.start is not None:
             usual = self._plant.units[unit].mode_specs[mode].run_ticks(part.quantity)
             near = row.start + max(_HALF_A_DAY, usual)
-        row.end = cell(f"{prefix}end", lambda text: self._time(text, near))
+        row.end = cell(f"{prefix}end", actual)
         if row.start is not None and row.end is not None and row.end < row.start:
             raise ValueError(f"{prefix}end: this is before the run's start. Check both.")
         if row.planned_start is not None and row.planned_start >= 0:
@@ -178,6 +195,24 @@ class RowReader:
         if self._clock and isinstance(text, Typed) and text.kind == "date":
             return self._clock.tick(read_stamp(text).moment)
         return self._time(text, None)
+
+    def _check_spelling(self, text: str, is_dated: bool) -> None:
+        """A time of day without its colon would pass for minutes, or in a date cell for days."""
+        if not self._clock or _is_a_clock_time(text):
+            return
+        if is_dated and (isinstance(text, Typed) or not re.search("(?i)[a-z]", text)):
+            raise ValueError("this is a number, and not a time. Write it with a colon, like 15:30.")
+        is_dotted, is_run_together = _DOTTED.fullmatch(text), _RUN_TOGETHER.fullmatch(text)
+        is_padded = (is_dotted or is_run_together) and re.match(r"0\d", text)
+        if (
+            is_padded
+            or (is_dotted and self._is_all_dotted)
+            or (is_run_together and self._is_by_clock)
+        ):
+            raise ValueError(
+                f"{text} looks like a time of day. Write {text[:-2].rstrip('.,')}:{text[-2:]} "
+                f"for that, or {text}min for minutes."
+            )
 
     def _time(self, text: str, near: int | None) -> int:
         clock = self._clock

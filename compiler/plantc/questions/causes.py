@@ -67,7 +67,8 @@ class Causes:
         busy, down = (of(unit).within(since, last, run) for of in (taken.busy, taken.down))
         changing = taken.changing(unit).within(since, last)
         unsuited = taken.set_up_otherwise(mode).within(since, start)
-        own = changing.run == run
+        is_own = changing.run == run
+        own = Spans(changing.begin[is_own], changing.end[is_own], changing.run[is_own])
         crews = {name: taken.crew(name).within(since, last, run) for name in spec.needs}
         needed = {
             n: min(length, ticks(v.time)) if v.time else length for n, v in spec.needs.items()
@@ -100,8 +101,6 @@ class Causes:
         is_full = running + stopped >= machines
         is_down = is_full & (stopped >= running)
         is_changing = running + stopped + changing.level(moments) >= machines
-        if own.any():
-            is_changing |= (changing.begin[own] <= moments) & (moments < changing.end[own])
         arrived = sum(load.quantity * (load.ready <= moments) for load in loads)
         is_paused = (is_closed > 0) & (unit in taken.hours.pausing)  # then it would need nobody
 
@@ -109,6 +108,7 @@ class Causes:
             yield _Reason("shift", is_closed > 0)
             yield _Reason("downtime", is_down, busy)
             yield _Reason("busy", is_full, busy)
+            yield _Reason("changeover", own.level(moments) > 0)  # whatever other machines do
             yield _Reason("changeover", is_changing, changing.within(since, last, run))
             yield _Reason("min_load", np.less(arrived, spec.min_load - DUST))
             if unit in taken.hours.finishing:
