@@ -56,7 +56,7 @@ thesis: $(VENV)/dev
 	$(BIN)/python benchmarks/thesis.py
 
 clean:
-	rm -rf .venv .venv-newest dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv .venv-newest .venv-tools dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(VENV)/dev: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "plantc needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -5,7 +5,6 @@ import os
 import re
 import shlex
 import sys
-from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -155,10 +154,8 @@ def test_a_two_objective_rolling_job_by_hand_with_cbc():
     assert plantc.verify(data, "it's $(here)/schedule.json") == []
 
 
-def test_the_printed_command_with_the_highs_program(monkeypatch):
-    box = import_module("highsbox") if find_spec("highsbox") else lacking("highsbox")
-    line = f'LD_LIBRARY_PATH="{box.highs_lib_dir()}" exec "{box.highs_bin_path()}" "$@"'
-    on_path(monkeypatch, "highs", f"#!/bin/sh\n{line}")
+def test_the_printed_command_with_the_highs_program():
+    program("highs")
     bundle = plantc.compile(
         plantc.load(CASE, overrides=["solver={time_limit: 300, threads: 1}"]), "out"
     )
