@@ -275,6 +275,35 @@ def test_an_export_that_may_not_do_what_it_seems_gets_a_warning(row, words):
         after("a,1,10,0,120", add_orders=export)
 
 
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("a,r,10,4", None),
+        ("a,r,10,2", None),  # the export lags
+        ("a,r,12,4", "differs for 'a'"),
+        ("a,r,14,4", "differs for 'a'"),
+        ("a,r,9,1", "differs for 'a'"),
+        ("b,r,10,0", None),
+        ("b,r,15,10", "still to be made, but done by this plant: 5 of 'b'"),
+    ],
+)
+def test_a_changed_quantity_does_not_hide_behind_what_is_made(row, words):
+    export = save(f"id,recipe,quantity,Produced Qty\n{row}\n", "export.csv")
+    rows = ["a,1,4,0,20", "a,2,4,20,40", "b,1,10,20,40", "b,2,10,40,60"]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        after(*rows, add_orders=export)
+    said = [text for each in caught if "For more items" in (text := str(each.message))]
+    assert [words in text for text in said] == [True] * bool(words)
+
+
+def test_an_order_that_is_added_half_made_keeps_its_whole_quantity():
+    export = save('id,recipe,quantity,Produced Qty\nc,r,"1,200.0",200\n', "export.csv")
+    with pytest.warns(plantc.PlantcWarning, match="taken off"):
+        added = after("a,1,10,0,120", add_orders=export)["orders"][-1]
+    assert (added["quantity"], added["ordered"]) == (1000, 1200)
+
+
 def test_an_export_that_repeats_a_release_gets_no_warning():
     export = save("id,recipe,quantity,release\nc,r,10,2027-01-06 08:00\n", "export.csv")
     after("a,1,10,0,120", add_orders=export)

@@ -1,6 +1,8 @@
 """`promise`, and `diff` for two schedules."""
 
 import json
+from itertools import count
+from unittest.mock import Mock
 
 import pytest
 from helpers import ROOT, ignoring_warnings, plant, save
@@ -82,6 +84,23 @@ def test_a_promise_is_met_under_every_rule(data):
         return
     if found.finish is not None:
         assert_is_met(found)
+
+
+def test_a_small_plant_gets_one_answer_whatever_the_clock_does(monkeypatch):
+    def answer(step):
+        monkeypatch.setattr("plantc.engine.compiling.time", Mock(monotonic=count(0, step).__next__))
+        found = plantc.promise(ROOT / "models/furnace-area.yaml", "gate", 6, time_limit=0.5)
+        return found.runs, found.rush_runs
+
+    assert answer(1e-6) == answer(2e-5)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_rush_is_no_later_for_being_searched_by_a_count(seed, monkeypatch):
+    """The docs' example. A plan that ends it at 15:00 is known to pass the verifier."""
+    monkeypatch.setattr("plantc.engine.compiling.time", Mock(monotonic=count(0, 1e-6).__next__))
+    found = plantc.promise(ROOT / "models/furnace-area.yaml", "gate", 6, time_limit=2, seed=seed)
+    assert found.rush_finish <= 540
 
 
 def test_the_promise_command(cli):

@@ -167,3 +167,22 @@ def test_a_time_long_before_the_plan_is_refused(heading, slip):
     fill_in(("dry", "a", {heading: slip}))
     with pytest.raises(plantc.InputError, match=f"row 4: {heading}: .*before the plant's start"):
         after()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("minutes", [20, 60])
+@pytest.mark.parametrize("to", [70, 130, 190])
+def test_a_list_for_the_night_in_which_an_hour_occurs_twice(minutes, to):
+    night = ["start=2027-10-31 01:00", "orders=[{id: a, recipe: r, quantity: 150}]"]
+    night += [f"facility.units.{unit}.time={minutes}" for unit in ("dry", "fire")]
+    plant = plantc.load(PLANT, overrides=night)
+    schedule = plantc.solve(plant, "plan", solver="dispatch")
+    assert plantc.advance(plant, BOOK, to, actuals=True).earlier == (
+        plantc.advance(plant, schedule, to).earlier
+    )
+    left = minutes - to % minutes
+    assert after(to, plant=plant)["a"] == {
+        1: 140 - 10 * (to // minutes),
+        f"in dry for {left}": 10,
+        f"in fire for {left}": 10,
+    }

@@ -13,6 +13,7 @@ from plantc.loading.tables.csv_text import from_csv_text
 from plantc.loading.tables.opening import open_sheets
 from plantc.loading.tables.records import TOTAL
 from plantc.loading.tables.sheets import Header, Sheet, best_header
+from plantc.plant.clock import Clock
 from plantc.plant.durations import TICKS_PER_MINUTE
 from plantc.plant.schema import Plant
 from plantc.schedule.schema import Run
@@ -66,7 +67,8 @@ def read_log(path: Path, plant: Plant, now: int) -> list[Row]:
     if read is loads:
         return _rows(loads, plant, now)
     units = {_unit_in_caption(header.sheet, header.row) for header in lists}
-    return _with_exact_plan(_rows(lists, plant, now), _rows(loads, plant, now), units)
+    listed, exact = _rows(lists, plant, now), _rows(loads, plant, now)
+    return _with_exact_plan(listed, exact, units, plant.clock)
 
 
 def rows_of(runs: Sequence[Run], source: str, plant: Plant, now: int) -> list[Row]:
@@ -181,26 +183,33 @@ def _read(records: Sequence[tuple[str, Cells, bool]], plant: Plant, now: int) ->
     return rows
 
 
-def _with_exact_plan(listed: list[Row], loads: list[Row], units: set[str | None]) -> list[Row]:
+def _with_exact_plan(
+    listed: list[Row], loads: list[Row], units: set[str | None], clock: Clock | None
+) -> list[Row]:
     """A date cell is less exact than the minutes in `Loads`. And not every unit has a list."""
 
     def key(row: Row) -> tuple[object, ...]:
         return row.unit, row.machine, row.part.order, row.part.step
 
+    def is_shown(shown: int | None, exact: int | None) -> bool:
+        """A cell has no zone. In an hour that occurs twice, it was read as the first."""
+        if shown is None or exact is None:
+            return False
+        first = clock.tick(clock.moment(exact).replace(tzinfo=None, fold=0)) if clock else exact
+        return min(abs(shown - exact), abs(shown - first)) <= TICKS_PER_MINUTE // 60
+
     planned: dict[tuple[object, ...], list[Row]] = {}
     for row in loads:
         planned.setdefault(key(row), []).append(row)
     for row in listed:
-        for exact in planned.get(key(row), ()):
-            if _is_near(row.planned_start, exact.start) and _is_near(row.planned_end, exact.end):
+        for i, exact in enumerate(left := planned.get(key(row), [])):
+            if is_shown(row.planned_start, exact.start) and is_shown(row.planned_end, exact.end):
                 row.planned_start, row.planned_end = exact.start, exact.end
+                del left[i]  # the next row that shows these times is the later run
+                break
     units = units | {row.unit for row in listed}
     return listed + [
         Row(row.part, row.unit, row.machine, row.mode, None, None, row.start, row.end)
         for row in loads
         if row.unit not in units
     ]
-
-
-def _is_near(shown: int | None, exact: int | None) -> bool:
-    return shown is not None and exact is not None and abs(shown - exact) <= TICKS_PER_MINUTE // 60

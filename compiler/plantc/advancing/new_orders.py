@@ -1,16 +1,22 @@
 """Joining an export of orders to the work in progress."""
 
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from plantc.advancing.tomorrow import Keys, Times, dates_of
 from plantc.errors import warn
 from plantc.loading.document import Items, Table, from_python
 from plantc.loading.loader import orders_in, with_orders
+from plantc.loading.sources import Decimal
+from plantc.loading.tables.cells import tidy
+from plantc.loading.tables.numbers import plain_number
+from plantc.loading.tables.records import Row
 from plantc.plant.diagnostics import Place
 from plantc.plant.durations import parse_duration, ticks
 from plantc.plant.schema import Order
+from plantc.plant.values import read_number
 
 _MOST_NAMED = 5
 
@@ -26,9 +32,11 @@ def add_orders(data: Keys, path: Path) -> Counter[str]:
 
     # The export is checked as a plant's orders are, so that a mistake is named by its row.
     checked, over = Items(), done | closed.keys()
+    totals, unmade = {_id_of(order): _with_what_is_made(order) for order in listed}, []
     for order, place in zip(listed, listed.places, strict=True):
-        if _id_of(order) in done:
+        if (id_ := _id_of(order)) in done:
             counts["done"] += 1
+            unmade += [f"{order['quantity']} of {id_!r}"] if totals[id_] else []
         else:
             checked.add(_less_leaders(order, over), place)
     named, count = set(map(_id_of, checked)), len(checked)
@@ -42,14 +50,18 @@ def add_orders(data: Keys, path: Path) -> Counter[str]:
     for order in plant.orders[:count]:
         counts["known" if order.id in known else "added"] += 1
         if (own := known.get(order.id)) is None:
-            data["orders"].append(_written(order, times))
+            whole = {"ordered": total} if (total := totals.get(order.id)) else {}
+            data["orders"].append(_written(order, times) | whole)
             if twin := missing.get(_loosely(order.id)):
                 alike.append(f"{order.id!r} beside {twin!r}")
             continue
         own |= dates_of(order, times)
         own |= {"priority": order.priority} if "priority" in order.model_fields_set else {}
         own |= {"notes": own.get("notes", {}) | order.notes} if order.notes else {}
-        is_as_many = own["quantity"] <= order.quantity <= own.get("ordered", own["quantity"])
+        ordered = own.get("ordered", own["quantity"])
+        is_as_many = own["quantity"] <= order.quantity <= ordered
+        if total := totals.get(order.id):
+            is_as_many = total == ordered or order.quantity == own["quantity"]
         if order.recipe != own["recipe"] or not is_as_many:
             differing.append(repr(order.id))
         if order.release > 0 and order.release != parse_duration(str(own.get("release", 0))):
@@ -59,6 +71,11 @@ def add_orders(data: Keys, path: Path) -> Counter[str]:
             f"{path}: the quantity or the recipe differs for {_some(differing)}. "
             "A known order keeps its own. For more items, add an order with a new id."
         )
+    if unmade:
+        warn(
+            f"{path}: still to be made, but done by this plant: {_some(unmade)}. "
+            "For more items, add an order with a new id."
+        )
     if held:
         warn(
             f"{path}: the release differs for {_some(held)}. "
@@ -67,6 +84,21 @@ def add_orders(data: Keys, path: Path) -> Counter[str]:
     if alike:
         warn(f"{path}: added as new: {_some(alike)}. If that is one order, mend its id.")
     return counts
+
+
+def _with_what_is_made(order: Any) -> float | None:
+    """The whole quantity in a table's row, if some of it was taken off as made."""
+    if not (isinstance(order, Row) and "made" in order.columns):
+        return None
+    text, readings = tidy(order.cells[order.columns["quantity"].position], "number"), []
+    for decimal in get_args(Decimal):
+        with suppress(ValueError):
+            readings.append(read_number(plain_number(text, decimal)))
+    with suppress(ValueError):  # that is reported with the order's other keys
+        left = read_number(order["quantity"])
+        if (total := min(each for each in readings if each >= left)) > left:
+            return total
+    return None
 
 
 def _loosely(id_: str) -> str:

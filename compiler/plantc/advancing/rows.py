@@ -193,7 +193,9 @@ class RowReader:
     def _planned(self, text: str) -> int:
         """A date cell has no zone, so it may show an hour that occurs twice."""
         if self._clock and isinstance(text, Typed) and text.kind == "date":
-            return self._clock.tick(read_stamp(text).moment)
+            moment = read_stamp(text).moment
+            first, second = (self._clock.tick(moment.replace(fold=fold)) for fold in (0, 1))
+            return second if first < 0 <= second else first  # a plan has no times before minute 0
         return self._time(text, None)
 
     def _check_spelling(self, text: str, is_dated: bool) -> None:

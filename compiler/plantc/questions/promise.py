@@ -35,6 +35,11 @@ Ticks = Mapping[int, int]  # by order
 
 _BY_DUE_TIMES = in_turn("tardiness", "flow_time")
 
+# A small plant is searched for a count of moves, so that it gets the same answer each time.
+_FEW_STEPS = 100  # of all its orders
+_EFFORT_A_SECOND = 1.5e6  # well under what one core does, so that the clock seldom has a say
+_TRIES_A_SECOND, _MOST_TRIES = 3, 20  # for the new order alone
+
 
 def find_promise(plant: Plant, seconds: float) -> Promise:
     """For the last of the plant's orders, which is the new one."""
@@ -91,7 +96,7 @@ def _keeps(forecast: Forecast, limits: Ticks) -> bool:
 
 
 class _Finder:
-    """Each search has a share of the time that is left, and a plant with its own dates."""
+    """Each search has a share of the time or effort that is left, and its own dates."""
 
     def __init__(self, plant: Plant, seconds: float) -> None:
         self._plant, self._deadline = plant, clock() + seconds
@@ -99,6 +104,9 @@ class _Finder:
         self._fixed = Plan.fixed_in(plant)
         self._window = window_from(plant, self._fixed, 0, known_until=NEVER)
         self._release = ticks(plant.orders[-1].release)
+        steps = sum(len(plant.recipes[order.recipe]) for order in plant.orders)
+        self._effort = seconds * _EFFORT_A_SECOND if steps <= _FEW_STEPS else None
+        self._tries = int(min(_MOST_TRIES, seconds * _TRIES_A_SECOND)) if self._effort else 1
 
     def without_the_new(self) -> Forecast:
         plant = self._plant
@@ -110,9 +118,13 @@ class _Finder:
         """The new order, beside nothing but the runs under way."""
         own = tuple(arrival for arrival in self._window.arrivals if arrival.order == self._new)
         window = replace(self._window, arrivals=own, clocks=(), finishing={})
-        return self._search(
-            Shop(self._dated({}, {}), window, _BY_DUE_TIMES, self._spacing), [], 0.02
-        )
+        shop = Shop(self._dated({}, {}), window, _BY_DUE_TIMES, self._spacing)
+        best = self._search(shop, [], 0.02)
+        # Later searches stop at this finish. With no time to fill, one try gives up too soon.
+        for seed in range(1, self._tries):
+            if clock() < self._deadline:
+                best = self._search(shop, [best.plan], 0.004, seed=seed)
+        return best
 
     def soonest(
         self, deadlines: Ticks, old: Plan, known: list[Plan], enough: int, share: float
@@ -120,7 +132,7 @@ class _Finder:
         """The new order is the only one with a due time, so the least tardiness is its soonest."""
         shop = self._shop(self._dated(deadlines, {self._new: self._release}), _BY_DUE_TIMES)
         least = (enough - self._release) / TICKS_PER_MINUTE + 1e-6
-        until = self._after(share / 2 if deadlines else 0)
+        until = self._after(share / 2) if deadlines else 0
         known = [*known, old, fitted_in(shop, old, self._new, enough, Plan.of(), until)]
         return self._search(shop, known, share, lambda score: score.objectives[0] <= least)
 
@@ -135,6 +147,8 @@ class _Finder:
 
     def _after(self, share: float) -> float:
         """When that share of the time that is left will be over."""
+        if self._effort is not None:
+            share = max(share, 0.5)  # then the clock is only a guard
         return clock() + share * max(0, self._deadline - clock())
 
     def verified(self, forecast: Forecast, deadlines: Ticks) -> list[Run]:
@@ -151,11 +165,21 @@ class _Finder:
         known: list[Plan],
         share: float,
         is_enough: Callable[[Score], bool] = lambda _: False,
+        seed: int = 0,
     ) -> Forecast:
         settings = self._plant.solver
-        budget = Budget(self._after(share), threads=settings.threads, seed=settings.seed or 0)
+        seed += settings.seed or 0
+        budget = Budget(self._after(share), threads=settings.threads, seed=seed)
+        if self._effort is not None:
+            budget = Budget(effort=share * self._effort, seed=seed)
+            self._effort -= budget.effort
+
+        def is_over(score: Score) -> bool:
+            is_sound = not (score.levels[BROKEN] or score.levels[OVERDUE])
+            return (is_sound and is_enough(score)) or clock() > self._deadline
+
         search = Search(shop, budget, [plan for plan in known if plan])
-        best = search.run(lambda s: not (s.levels[BROKEN] or s.levels[OVERDUE]) and is_enough(s))
+        best = search.run(is_over)
         if search.is_interrupted:
             raise KeyboardInterrupt
         return best
