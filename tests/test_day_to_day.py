@@ -76,6 +76,16 @@ def test_an_export_joins_the_work_in_progress(tuesday):
     assert (plant.running[0].loads[0].order, plant.done) == ("b", ("a",))
 
 
+def test_more_of_a_finished_order_is_named(tuesday):
+    assert "done by this plant: 2 of 'a'" in tuesday("id,recipe,quantity\na,r,12\n").err
+    assert not tuesday("id,recipe,quantity\na,r,10\n").err
+
+
+def test_the_runs_that_are_assumed_are_counted(cli, tuesday):
+    facts = ["plan/schedule.xlsx", "--actuals", "--to", "3h", "-o", "next.yaml"]
+    assert "taken to have begun: 3." in cli("advance", FAULTS / "actuals.yaml", *facts).out
+
+
 def test_a_cancelled_order_leaves_but_its_machine_stays_busy(tuesday):
     assert "1 cancelled" in tuesday("id,recipe,quantity,status\nb,r,10,cancelled\n").out
     plant = plantc.load("next.yaml")

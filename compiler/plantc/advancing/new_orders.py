@@ -15,13 +15,13 @@ from plantc.loading.tables.numbers import plain_number
 from plantc.loading.tables.records import Row
 from plantc.plant.diagnostics import Place
 from plantc.plant.durations import parse_duration, ticks
-from plantc.plant.schema import Order
+from plantc.plant.schema import Order, Plant
 from plantc.plant.values import read_number
 
 _MOST_NAMED = 5
 
 
-def add_orders(data: Keys, path: Path) -> Counter[str]:
+def add_orders(data: Keys, path: Path, before: Plant) -> Counter[str]:
     """Change a plant's keys. Returns how many were added, known, done, cancelled or completed."""
     listed, closed = orders_in(path, data)
     known, done = {order["id"]: order for order in data["orders"]}, set(data["done"])
@@ -33,10 +33,16 @@ def add_orders(data: Keys, path: Path) -> Counter[str]:
     # The export is checked as a plant's orders are, so that a mistake is named by its row.
     checked, over = Items(), done | closed.keys()
     totals, unmade = {_id_of(order): _with_what_is_made(order) for order in listed}, []
+    was_ordered = {order.id: order.ordered or order.quantity for order in before.orders}
     for order, place in zip(listed, listed.places, strict=True):
         if (id_ := _id_of(order)) in done:
             counts["done"] += 1
-            unmade += [f"{order['quantity']} of {id_!r}"] if totals[id_] else []
+            if totals[id_]:
+                unmade.append(f"{order['quantity']} of {id_!r}")
+            elif id_ in was_ordered:
+                with suppress(ValueError):
+                    if (more := read_number(order.get("quantity")) - was_ordered[id_]) > 0:
+                        unmade.append(f"{more:.12g} of {id_!r}")
         else:
             checked.add(_less_leaders(order, over), place)
     named, count = set(map(_id_of, checked)), len(checked)

@@ -36,6 +36,7 @@ class Advanced:
     plant: Plant
     finished: int  # orders
     scrapped: float  # items
+    assumed: int  # runs of a work list that are taken to have begun, with no time filled in
     joined: Counter[str] | None  # what became of the export's orders
 
 
@@ -79,7 +80,7 @@ def advanced(
 
     data = tomorrow(plant, past, now.tick)
     finished = len(data["done"]) - len(plant.done)
-    joined = None if add_orders is None else join_orders(data, Path(add_orders))
+    joined = None if add_orders is None else join_orders(data, Path(add_orders), plant)
     new, rest = restore(in_file_order(data), "the advanced plant"), past.to_come
     if plan is not None:
         rest = not_yet_done(of_runs(_runs(plant, plan)), past.begun)
@@ -95,7 +96,8 @@ def advanced(
         warn(finding.message[0].upper() + finding.message[1:] + mend)
     if out is not None:
         write_plant(data, Path(out))
-    return Advanced(new, finished, sum(past.ledger.scrapped.values()), joined)
+    assumed = sum(bool(run.planned and run.is_assumed) for run in past.begun)
+    return Advanced(new, finished, sum(past.ledger.scrapped.values()), assumed, joined)
 
 
 def _runs(plant: Plant, schedule: Schedule | PathLike) -> tuple[Run, ...]:

@@ -35,6 +35,8 @@ def advance(
     after = result.plant
     if actuals:
         print(f"Orders finished: {result.finished:,}. Items scrapped: {result.scrapped:,.12g}.")
+    if actuals and result.assumed:
+        print(f"Runs with no time filled in, which are taken to have begun: {result.assumed:,}.")
     if (joined := result.joined) is not None:
         completed = f", {joined['completed']:,} completed elsewhere" * bool(joined["completed"])
         print(

@@ -42,7 +42,7 @@ def attention(plant: Plant, schedule: Schedule) -> Attention:
     if still_open:
         said.append(f"{_orders(len(still_open))} still open when the schedule ends.")
     elif schedule.orders:
-        said.append("Every order is complete.")
+        said.append("The schedule has every step of every order.")
     named = {order.order for order in late} | {order.order for order in missed}
     return Attention(missed, late, [o for o in still_open if o.order not in named], " ".join(said))
 
