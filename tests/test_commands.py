@@ -150,7 +150,7 @@ def test_version(cli):
 
 @pytest.mark.parametrize(("xarray", "hidden"), [("2026.9.0", True), ("2026.12.0", False)])
 def test_dask_is_hidden_only_from_the_xarray_that_allows_it(monkeypatch, xarray, hidden):
-    monkeypatch.setattr(main.metadata, "version", lambda _: xarray)
+    monkeypatch.setattr("importlib.metadata.version", lambda _: xarray)
     monkeypatch.setitem(sys.modules, "dask", sys)
     main.hide_dask_from_old_xarray()
     assert (sys.modules["dask"] is None) == hidden

@@ -81,7 +81,5 @@ def test_holds_for_stands_under_what_was_proven(status, bound, above):
     loaded = plantc.load(plant())
     claims = {"status": status, "bound": bound, "model": "any start times"}
     schedule = plantc.solve(loaded, rule="oldest").model_copy(update=claims)
-    labels = [
-        line[:18].strip() for line in schedule_summary(schedule, loaded.objective).split("\n")
-    ]
+    labels = [line[:18].strip() for line in schedule_summary(schedule, loaded).split("\n")]
     assert [labels[i - 1] for i, label in enumerate(labels) if label == "holds for"] == above

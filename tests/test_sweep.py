@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -188,6 +188,23 @@ def test_a_sweep_that_is_interrupted_keeps_its_finished_cases(scheduler, sweep):
         plantc.sweep(OVEN, "out", vary={CAPACITY: [2, 3]}, scheduler=scheduler, progress=interrupt)
     assert sorted(row["status"] for row in rows_of()) == ["not run", "optimal"]
     assert len(sweep(vary={CAPACITY: [2, 3]})[1]) == 1
+
+
+def test_an_interrupted_sweep_prints_and_keeps_its_best_so_far(cli, scheduler, monkeypatch):
+    def interrupt(news):
+        if news.case:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("plantc.commands.sweep._live_progress", lambda: nullcontext(interrupt))
+    flags = ["--scheduler", scheduler, "--vary", f"{CAPACITY}=2,3", "--keep-best"]
+    ran = cli("sweep", save(OVEN), "-o", "out", *flags)
+    assert (ran.code, "1 of 2 cases were not run" in ran.err) == (130, True)
+    assert "The best so far is" in ran.out
+    assert Path("out/best/schedule.json").is_file()
+
+
+def test_seeds_without_orders_point_to_the_searchs(cli):
+    assert "--vary solver.seed=1,2,3" in cli("sweep", save(OVEN), "--seeds", 3).err
 
 
 def test_a_failed_case_is_a_row_and_replaces_no_result(cli, scheduler):

@@ -30,12 +30,12 @@ def read(bundle: PathLike, solution: PathLike, *, tighten: bool = False) -> Sche
     # Two models in a row may share a solution, but not one that was written before the second.
     if repeated and path.stat().st_mtime_ns < stored.written:
         raise InputError(f"{path}: this was read already, for the model before. Solve the new one.")
-    return go_on(stored, take_in(read_solution(path), path, stored), checksum)
+    return go_on(stored, take_in(read_solution(path), path, stored), checksum, is_read=True)
 
 
-def go_on(stored: Stored, point: Point, checksum: str) -> Schedule | Bundle:
+def go_on(stored: Stored, point: Point, checksum: str, *, is_read: bool) -> Schedule | Bundle:
     """Write what follows once `point` is the answer to the bundle's model."""
-    after = stored.job.after(point, checksum)
+    after = stored.job.after(point, checksum, is_read=is_read)
     if isinstance(after, Finished):
         return write_result(stored, after)
     after = after.prepared()

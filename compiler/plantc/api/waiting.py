@@ -107,7 +107,7 @@ def _collect(job: ClusterJob) -> Schedule | Bundle:
     solution = job.solution if has_solution else None
     left = Left(record.solver, record.options, solution, job.log, f"{job.folder}: {ending}")
     checksum = hashlib.sha256(read_bytes(solution)).hexdigest() if solution else ""
-    return go_on(stored, best_of(left, stored), checksum)
+    return go_on(stored, best_of(left, stored), checksum, is_read=False)
 
 
 def _keep_so_far(stored: Stored) -> str:

@@ -1,4 +1,7 @@
-"""The `plantc` and `compile` programs."""
+"""The `plantc` and `compile` programs.
+
+Whatever is slow to import is imported in a function, where Ctrl-C gives no traceback.
+"""
 
 import contextlib
 import functools
@@ -7,70 +10,27 @@ import io
 import os
 import sys
 import warnings
-from importlib import metadata
-from typing import Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
-import typer
-
-from plantc.commands.advance import advance
-from plantc.commands.check import check
-from plantc.commands.cluster import cancel, status, submit
-from plantc.commands.compile import compile
-from plantc.commands.diff import diff
-from plantc.commands.generate import generate
-from plantc.commands.init import init
-from plantc.commands.output import tell
-from plantc.commands.questions import promise, why
-from plantc.commands.read import read
-from plantc.commands.report import report
-from plantc.commands.solve import pareto, solve
-from plantc.commands.solvers import solvers
-from plantc.commands.stats import stats
-from plantc.commands.sweep import sweep
-from plantc.commands.verify import verify
 from plantc.errors import PlantcError, PlantcWarning
-from plantc.system import answer_stops_as_ctrl_c, is_dead_pipe
-from plantc.version import __version__
 
-COMMANDS: dict[str, list[Any]] = {
-    "Plants": [init, check, advance, generate],
-    "Schedules": [solve, pareto, sweep, verify, report],
-    "Questions": [why, promise, diff],
-    "Models": [compile, read, stats, solvers],
-    "Slurm": [submit, status, cancel],
-}
+if TYPE_CHECKING:
+    from typer import Typer
 
-_SETTINGS: dict[str, Any] = {
-    "add_completion": False,
-    "pretty_exceptions_enable": False,
-    "context_settings": {"help_option_names": ["-h", "--help"]},
-}
+_INTERRUPTED = 130  # the exit code
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"plantc {__version__}")
-        raise typer.Exit
+def make_app(name: str = "plantc") -> "Typer":
+    from plantc.commands.apps import compile_app, plantc_app
+
+    return compile_app() if name == "compile" else plantc_app()
 
 
-def _about(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
-    """Compile a batch plant to a MILP, and a solver's answer to a checked schedule."""
-
-
-def make_app() -> typer.Typer:
-    app = typer.Typer(callback=_about, no_args_is_help=True, **_SETTINGS)
-    for panel, commands in COMMANDS.items():
-        for command in commands:
-            app.command(rich_help_panel=panel)(command)
-    return app
-
-
-def run(app: typer.Typer, name: str, arguments: list[str] | None = None) -> int:
+def run(app: "Typer", name: str, arguments: list[str] | None = None) -> int:
     """The exit code. A user's mistake is a message, never a traceback."""
+    from plantc.commands.output import tell
+    from plantc.system import is_dead_pipe
+
     # A sweep reads the same tables for each of its variants. Once is enough to warn of them.
     tell_once = functools.cache(tell)
     with warnings.catch_warnings():
@@ -79,7 +39,7 @@ def run(app: typer.Typer, name: str, arguments: list[str] | None = None) -> int:
         try:
             app(arguments, prog_name=name)
         except SystemExit as done:
-            return int(done.code or 0)
+            return _interrupted() if done.code == _INTERRUPTED else int(done.code or 0)
         except PlantcError as error:
             tell(str(error))
             return error.exit_code
@@ -94,20 +54,29 @@ def run(app: typer.Typer, name: str, arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
-    _prepare_process()
     if sys.argv[1:2] == ["sweep"]:
         # It needs Dask, and Dask needs an ordinary exit to clear up after its processes.
-        sys.exit(run(make_app(), "plantc"))
-    hide_dask_from_old_xarray()
-    _exit(run(make_app(), "plantc"))
+        sys.exit(_start("plantc", needs_dask=True))
+    _exit(_start("plantc"))
 
 
 def compile_main() -> None:
-    _prepare_process()
-    hide_dask_from_old_xarray()
-    app = typer.Typer(**_SETTINGS)
-    app.command()(compile)
-    _exit(run(app, "compile"))
+    _exit(_start("compile"))
+
+
+def _start(name: str, needs_dask: bool = False) -> int:
+    try:
+        _prepare_process()
+        if not needs_dask:
+            hide_dask_from_old_xarray()
+        return run(make_app(name), name)
+    except KeyboardInterrupt:
+        return _interrupted()
+
+
+def _interrupted() -> int:
+    print("Interrupted before the command had finished.", file=sys.stderr, flush=True)
+    return _INTERRUPTED
 
 
 def _exit(code: int) -> NoReturn:
@@ -119,6 +88,8 @@ def _exit(code: int) -> NoReturn:
 
 
 def _prepare_process() -> None:
+    from plantc.system import answer_stops_as_ctrl_c
+
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # names may be in any script
@@ -133,5 +104,7 @@ def hide_dask_from_old_xarray() -> None:
 
     Only `sweep` uses Dask. Later releases do not import it, and would trip over the placeholder.
     """
+    from importlib import metadata
+
     if metadata.version("xarray").startswith("2026.9."):
         sys.modules["dask"] = None  # type: ignore[assignment]

@@ -8,7 +8,7 @@ from typer import Option
 
 import plantc
 from plantc.commands import options as o
-from plantc.commands.output import live_progress, print_schedule, print_tables, tell
+from plantc.commands.output import print_schedule, print_tables, tell
 from plantc.defaults import MAX_COLUMNS
 from plantc.report.tables import front_table
 
@@ -76,10 +76,14 @@ def _call(
     **flags: Any,
 ) -> tuple[Any, Path, "Plant"]:
     """The other flags have the names of the function's keywords."""
-    from plantc.api.arguments import output_folder
+    from plantc.api.arguments import output_folder, with_solver_settings
+    from plantc.commands.progress import live_progress
 
     plant = plantc.load(file, overrides=overrides or ())
     folder = output_folder(plant, out)
-    with live_progress() as progress:
-        found = function(plant, folder, options=o.as_mapping(options), progress=progress, **flags)
+    with live_progress(is_balanced=bool(plant.objective.preset)) as (show, end):
+        found = function(plant, folder, options=o.as_mapping(options), progress=show, **flags)
+        end(found if isinstance(found, plantc.Schedule) else None)
+    # The summary judges the gap by the one that was asked for.
+    plant = with_solver_settings(plant, None, gap=flags["gap"])
     return found, folder, plant

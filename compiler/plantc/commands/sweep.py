@@ -15,6 +15,7 @@ from plantc.system import quote
 
 if TYPE_CHECKING:
     from plantc.api.sweeps.gathering import SweepProgress
+    from plantc.report.comparison import Sweep
 
 
 def _where(*names: str, help: str, **more: Any) -> Any:
@@ -82,10 +83,28 @@ def sweep(
 ) -> None:
     """Solve every combination of some values and seeds in parallel, and compare them."""
     flags: dict[str, Any] = {key: value for key, value in locals().items() if value is not None}
+    from plantc.api.sweeps.sweeping import SweepInterrupt
+
+    try:
+        with _live_progress() as progress:
+            result = plantc.sweep(**flags, progress=progress)
+    except SweepInterrupt as stopped:
+        cases = stopped.result.cases
+        if any(case.has_result for case in cases):
+            _print_results(stopped.result, "The best so far")
+        if left := sum(case.status == "not run" for case in cases):
+            again = "The same command" + ", without --restart," * restart
+            tell(f"{left} of {len(cases)} cases were not run. {again} goes on with them.")
+        raise
+    _print_results(result, "The best")
+    if failed := sum(case.status == "failed" for case in result.cases):
+        tell(f"{failed} of {len(result.cases)} cases failed. The same command tries them again.")
+        raise Exit(1)
+
+
+def _print_results(result: "Sweep", the_best: str) -> None:
     from plantc.report.sweep_files import baseline_text, case_label, means_table, relative_table
 
-    with _live_progress() as progress:
-        result = plantc.sweep(**flags, progress=progress)
     print(means_table(result).as_text())
     if any(case.has_result for case in result.cases):
         compared = (case for case in result.cases if result.baseline.items() <= case.values.items())
@@ -95,12 +114,9 @@ def sweep(
             print(f"\nAgainst {baseline_text(result)}:\n{relative_table(result).as_text()}")
         print(f"\nWrote {result.folder / 'results.csv'} and report.html")
         for best in (case for case in result.cases if case.folder == result.best):
-            print(f"The best is {case_label(best.values)}. It is in {result.folder / 'best'}.")
-        if compile_only:
+            print(f"{the_best} is {case_label(best.values)}. It is in {result.folder / 'best'}.")
+        if result.compile_only:
             print(f"To solve the bundles: plantc submit {quote(result.folder)}/bundles/*")
-    if failed := sum(case.status == "failed" for case in result.cases):
-        tell(f"{failed} of {len(result.cases)} cases failed. The same command tries them again.")
-        raise Exit(1)
 
 
 @contextmanager

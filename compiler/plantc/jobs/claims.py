@@ -65,7 +65,12 @@ def with_claims(
     gap = relative_gap(objective, bound)
     is_within = gap is not None and gap <= plant.solver.gap + 1e-5
     if goes_by_forecast(plant) and claim.is_optimal != is_within:
-        bound = gap = None  # it is not what the status rests on, and would seem to contradict it
+        if len(plant.objective.sides) == 2 and not plant.objective.preset:
+            bound = gap = None  # it is not what the status rests on, and would contradict it
+        elif claim.is_optimal:
+            # The solver stated no bound, but its proof holds within the gap that it was asked for.
+            bound = objective - side * plant.solver.gap * abs(objective)
+            gap = relative_gap(objective, bound)
     events = solved.method.asked.events if solved else None
     is_claimed = claim.is_optimal or bound is not None
     return schedule.model_copy(
@@ -75,7 +80,7 @@ def with_claims(
             "bound": bound,
             "gap": gap,
             "events": events if is_chosen else None,
-            "model": _model(plant, runs, events, is_claimed),
+            "model": model_text(plant, runs, events, is_claimed),
         }
     )
 
@@ -120,18 +125,33 @@ def _by_forecast(
         if solved and modelled is None and is_proven and not late:
             modelled = solved.method.asked.goal.value(solved.chosen.point.scores)
         bounds["flow_time"] = max(bounds["flow_time"], (modelled or 0) - late)
+        bounds["tardiness"] = max(bounds["tardiness"], _least_tardiness(plant, modelled or 0))
         return Claim(all(map(is_least, names)), bounds["flow_time"])
     if len(names) == 1:
         bounds[names[0]] = max(bounds[names[0]], modelled or 0)
     is_optimal = all(map(is_least, names)) or bool(
         solved and is_proven and _reaches(plant, values, solved, is_chosen)
     )
-    return Claim(
-        is_optimal, bounds[names[0]] if len(names) == 1 else modelled if is_chosen else None
-    )
+    if len(plant.objective.sides) < 2:
+        return Claim(is_optimal, bounds.get(names[0]))
+    return Claim(is_optimal, modelled if is_chosen else None)
 
 
-def _model(plant: Plant, runs: FinalRuns, events: int | None, is_claimed: bool) -> str | None:
+def _least_tardiness(plant: Plant, balance: float) -> float:
+    """From a bound on `LATENESS_WEIGHT * tardiness + flow time`.
+
+    An order's flow time is at most its tardiness and the time until it is due. Without a due time
+    it has no limit, and any tardiness might be traded for it.
+    """
+    allowed = 0.0
+    for order in plant.orders:
+        if order.due is None:
+            return 0
+        allowed += order.priority * max(0, float(order.due - order.since))
+    return (balance - allowed) / (LATENESS_WEIGHT + 1)
+
+
+def model_text(plant: Plant, runs: FinalRuns, events: int | None, is_claimed: bool) -> str | None:
     every = runs.spacing or [0]
     if events:
         model = f"continuous time with {events} instants"

@@ -122,8 +122,13 @@ class Job:
             return limit
         return limit / (method.asked.solves_left + len(method.answers) + method.rounds)
 
-    def after(self, point: Point, solution_checksum: str = "") -> "Job | Finished":
-        """The job once `point` is the answer to its task."""
+    def after(
+        self, point: Point, solution_checksum: str = "", *, is_read: bool = False
+    ) -> "Job | Finished":
+        """The job once `point` is the answer to its task.
+
+        `is_read` says that the user gave this answer, so it is not swapped for the first plan.
+        """
         if point.scores.get(BROKEN):
             raise no_schedule(self.task, point)
         job = self.changed(
@@ -134,7 +139,7 @@ class Job:
             return job.changed(method=choice)
         runs, chosen = self._final_runs, choice.chosen.point
         if self.is_decided_by_forecast:
-            return job.leaving(runs.best_by_forecast(chosen, bool(solution_checksum)), choice)
+            return job.leaving(runs.best_by_forecast(chosen, is_read), choice)
         return job.leaving(runs.completed(chosen), choice)
 
     def without_a_model(self, plan: Plan, chosen: Chosen | None = None) -> "Job | Finished":
@@ -168,7 +173,7 @@ class Job:
         past = self.state.past + final
         is_over = not final and is_at_a_standstill(plant, past, period, runs.spacing)
         if is_over or not (coming := next_window(plant, past, period + 1)):
-            return of_several_windows(plant, past, ahead)
+            return of_several_windows(runs, past, ahead)
         update = {"period": coming[0], "past": past, "ahead": ahead, "method": None}
         job = replace(self, state=self.state.model_copy(update=update))
         job.__dict__["scorer"] = Scorer(plant, coming[1])

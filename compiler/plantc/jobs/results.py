@@ -11,7 +11,7 @@ from plantc.engine.forecast import Forecast, forecast_after
 from plantc.engine.shop import Shop, TooManyRunsError
 from plantc.errors import warn
 from plantc.jobs.by_rules import Dispatched, by_rules
-from plantc.jobs.claims import with_claims
+from plantc.jobs.claims import model_text, with_claims
 from plantc.jobs.explanations import check_beyond_the_horizon, missed_by, not_found
 from plantc.jobs.final_runs import FinalRuns
 from plantc.jobs.goals import Chosen
@@ -69,9 +69,13 @@ def _unbeaten(front: list[Schedule]) -> tuple[Schedule, ...]:
     return tuple(kept)
 
 
-def of_several_windows(plant: Plant, plan: Plan, ahead: Plan) -> Finished:
+def of_several_windows(runs: FinalRuns, plan: Plan, ahead: Plan) -> Finished:
     """Each window may be the best there is without the whole being so."""
-    return _finished(plant, plan, ahead, _rule_to_beat(plant, plan))
+    plant = runs.scorer.plant
+    made = _finished(plant, plan, ahead, _rule_to_beat(plant, plan))
+    # Nothing is proven, but a reader must know of the grid to judge finish times against a rule's.
+    model = model_text(plant, runs, None, is_claimed=False) if goes_by_forecast(plant) else None
+    return Finished(made.schedule.model_copy(update={"model": model}), made.forecast)
 
 
 def unfinished(plant: Plant, plan: Plan) -> Finished:

@@ -17,6 +17,7 @@ from plantc.errors import InputError, warn
 from plantc.files.bundle import MANIFEST
 from plantc.files.manifest import ModelFile
 from plantc.jobs.bundling import Stored, build, forget, record, write_job, write_result
+from plantc.jobs.interrupts import Interrupts
 from plantc.jobs.job import Job
 from plantc.jobs.progress import Progress, reporter, search_reporter
 from plantc.jobs.results import Finished
@@ -84,41 +85,47 @@ class Runner:
 
     def run(self, job: Job) -> Finished:
         self._has_recorded = bool(job.state.count)
-        with Highs(self._options) if self._solver is SOLVERS["highs"] else nullcontext() as highs:
+        is_embedded = self._solver is SOLVERS["highs"]
+        with (
+            Interrupts() as interrupts,
+            Highs(self._options) if is_embedded else nullcontext() as highs,
+        ):
             try:
                 while not isinstance(after := self._step(job, highs), Finished):
                     job, self._so_far = after, None
                     record(self._folder, job, self._model)
                     self._has_recorded = True
+                interrupts.hold()
             except KeyboardInterrupt:
-                if self._so_far:
-                    return self._keep(job, self._so_far())
-                if not job.state.count:
+                interrupts.hold()
+                if not (self._so_far or job.state.count):
                     raise  # nothing has been solved, so there is nothing to keep
-                job = (
-                    job
-                    if job.state.method
-                    else job.starting_from(job.first_plan(Budget(effort=0)).plan)
-                )
-                return self._keep(
-                    job, job.so_far(replace(job.task.start, proven=False, bound=None))
-                )
-        if self._stored:
-            write_result(self._stored, after)
-        else:
-            write_outputs(
-                job.plant, after.schedule, self._folder, has_bundle=False, forecast=after.forecast
-            )
-            if self._has_recorded:
-                forget(self._folder)
+                return self._keep(job)
+            self._write(job, after)
+        if interrupts.were_put_off:
+            warn("Interrupted, but the solve had ended. Its schedule is written.")
         return after
+
+    def _write(self, job: Job, finished: Finished) -> None:
+        if self._stored:
+            write_result(self._stored, finished)
+            return
+        write_outputs(job.plant, finished.schedule, self._folder, (), False, finished.forecast)
+        if self._has_recorded:
+            forget(self._folder)
 
     def _note(self, so_far: Callable[[], Finished], is_interrupted: bool) -> None:
         self._so_far = so_far
         if is_interrupted:
             raise KeyboardInterrupt
 
-    def _keep(self, job: Job, finished: Finished) -> Finished:
+    def _keep(self, job: Job) -> Finished:
+        if self._so_far:
+            finished = self._so_far()
+        else:
+            if not job.state.method:
+                job = job.starting_from(job.first_plan(Budget(effort=0)).plan)
+            finished = job.so_far(replace(job.task.start, proven=False, bound=None))
         has_bundle = self._has_recorded or bool(self._stored)
         write_outputs(job.plant, finished.schedule, self._folder, (), has_bundle, finished.forecast)
         warn("Interrupted. The best schedule so far is kept.")
@@ -166,7 +173,7 @@ class Runner:
         return self._solve(job, highs)
 
     def _is_worth_a_model(self, job: Job, highs: Highs | None, seconds: float) -> bool:
-        """A solver that the user has chosen always gets one, as does a plant with no limit."""
+        """An outside solver always gets one, as does a plant with no limit."""
         if not highs or seconds == inf:
             return True
         most = _COLUMNS_A_SECOND * seconds

@@ -9,7 +9,8 @@ from plantc.plant.schema import Plant
 from plantc.report.attention import attention, finish_text
 from plantc.report.late_orders import late_orders
 from plantc.report.pages import DARK, page
-from plantc.report.tables import Table, figure, front_table, percent, period_table, tardiness_note
+from plantc.report.standing import grid_cost, standing
+from plantc.report.tables import Table, figure, front_table, period_table, tardiness_note
 from plantc.report.timeline import Timeline, make_timeline
 from plantc.report.times import STEPS, bucket_edges, clock_shifts, duration_text
 from plantc.report.usage import Usage, bottleneck, usage_by_unit
@@ -65,7 +66,8 @@ def schedule_page(
         late_count=len(late),
         open=[(order.order, finish_text(order), order.cause) for order in still_open[:_MOST_OPEN]],
         open_count=len(still_open),
-        standing=_standing(plant, schedule),
+        standing=standing(plant, schedule),
+        grid_cost=" ".join(grid_cost(plant, schedule)).split("`"),
         figures=_key_figures(plant, schedule),
         bottleneck=worst and _bottleneck_facts(worst, usage),
         unit_table=_unit_table(usage),
@@ -136,19 +138,6 @@ def _span_text(plant: Plant, timeline: Timeline) -> str:
     begin, end = (clock.moment(nearest_tick(minute)) for minute in (0, timeline.horizon_end))
     zone = f", {clock.zone} time" if clock.zone else ""
     return f"{begin:%a %d %b %Y %H:%M} to {end:%a %d %b %Y %H:%M}{zone} ({length})"
-
-
-def _standing(plant: Plant, schedule: Schedule) -> str:
-    """How good the schedule is known to be."""
-    model = f" ({schedule.model})" if schedule.model else ""
-    name = ", the flow time," if plant.objective.preset else ""
-    objective = f"Its objective{name} is {figure(schedule.objective)}"
-    if schedule.status == "optimal" and not schedule.gap:
-        return f"{objective}, which is proven to be the best for its model{model}."
-    if schedule.gap is not None:
-        gap = float(f"{schedule.gap:.2g}")
-        return f"{objective}, within {percent(gap)} of the best for its model{model}."
-    return f"{objective}. A better schedule may exist."
 
 
 def _key_figures(plant: Plant, schedule: Schedule) -> list[KeyFigure]:

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 if TYPE_CHECKING:
     from plantc.files.diff import Change, Diff
     from plantc.files.stats import Size, Stats
-    from plantc.plant.objective import Objective
+    from plantc.plant.schema import Plant
     from plantc.schedule.schema import Kpis, Period, Schedule
 
 _HEADINGS = {"columns": "Columns", "integers": "Integers", "rows": "Rows", "nonzeros": "Non-zeros"}
@@ -134,7 +134,7 @@ def front_table(front: "Sequence[Schedule]") -> Table:
     )
 
 
-def schedule_summary(schedule: "Schedule", objective: "Objective") -> str:
+def schedule_summary(schedule: "Schedule", plant: "Plant") -> str:
     holds = {" holds for": schedule.model} if schedule.model else {}
     is_proven = schedule.status == "optimal"
     both = schedule.objectives if len(schedule.objectives) > 1 else {}
@@ -160,16 +160,21 @@ def schedule_summary(schedule: "Schedule", objective: "Objective") -> str:
         name: f"{name:<18}{value:<{width}}{beside.get(name, '')}".rstrip()
         for name, value in facts.items()
     }
-    notes = {name: note for name, note in _notes(schedule, objective).items() if name in lines}
+    notes = {name: note for name, note in _notes(schedule, plant).items() if name in lines}
     end = 3 + max((len(lines[name]) for name in notes), default=0)
     return "\n".join(
         f"{line:<{end}}({notes[name]})" if name in notes else line for name, line in lines.items()
     )
 
 
-def _notes(schedule: "Schedule", objective: "Objective") -> dict[str, str]:
+def _notes(schedule: "Schedule", plant: "Plant") -> dict[str, str]:
     """What a figure is, where its label does not say."""
+    objective = plant.objective
     notes = {_score(side): str(getattr(objective, side)) for side in objective.sides}
+    for name in objective.names:
+        if note := weighted_note(plant, name):
+            is_alone = len(objective.names) == 1
+            notes["Objective" if is_alone else _score(objective.key_of(name))] = note
     if objective.preset:
         notes = {
             "Objective": "flow time: minutes from release to finish, times priority",
@@ -178,7 +183,30 @@ def _notes(schedule: "Schedule", objective: "Objective") -> dict[str, str]:
         }
     if note := tardiness_note(schedule):
         notes["Tardiness"] = note
+    if note := unproven_note(plant, schedule):
+        notes["Gap"] = f"not optimal: {note}"
+    if schedule.status == "optimal" and schedule.bound is None:
+        notes["Gap"] = "no figure, but proven to be within the gap that was asked for"
     return notes
+
+
+def weighted_note(plant: "Plant", name: str) -> str | None:
+    """For an objective that priorities set apart from the plain figure of the same name."""
+    is_weighted = name in ("tardiness", "late_orders", "flow_time")
+    if is_weighted and any(order.priority != 1 for order in plant.orders):
+        return f"{name.replace('_', ' ')}, weighted by priority"
+    return None
+
+
+def unproven_note(plant: "Plant", schedule: "Schedule") -> str | None:
+    """Why a schedule that meets its bound is only `feasible`."""
+    if schedule.status == "optimal" or schedule.gap is None or schedule.gap > plant.solver.gap:
+        return None
+    if plant.objective.preset:
+        return "the bound is on flow time, and less tardiness may be possible"
+    if len(plant.objective.in_order or ()) > 1:
+        return "the bound is on the first objective, and the others are not proven"
+    return None
 
 
 def tardiness_note(schedule: "Schedule") -> str | None:

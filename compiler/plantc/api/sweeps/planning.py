@@ -125,7 +125,10 @@ def _cases(
         file = dump(source, defaults=False) if isinstance(source, Plant) else source
         plant, wanted = load(file, overrides=overrides + changes), read_demand(**demand)
         if seeds != [None] and not (wanted.orders or wanted.days):
-            raise InputError("seeds: no orders are drawn. Give --orders or --days too.")
+            raise InputError(
+                "seeds: no orders are drawn. Give --orders or --days too. "
+                "For the search's seeds, give --vary solver.seed=1,2,3 instead."
+            )
         if wanted == Demand():
             return [Planned(values, None, plant)]
         return [

@@ -14,11 +14,20 @@ from plantc.api.sweeps.planning import Settings, Vary
 from plantc.disk import PathLike, refuse_others_table, writing_together
 from plantc.errors import InputError
 from plantc.files.bundle import MANIFEST
+from plantc.jobs.interrupts import Interrupts
 from plantc.loading.generating import Sizes
 from plantc.plant.schema import Plant, SolverName
 from plantc.plant.values import read_choice, read_count, read_gap, read_seconds
 from plantc.report.comparison import Sweep, compared
 from plantc.report.sweep_files import RESULTS_CSV
+
+
+class SweepInterrupt(KeyboardInterrupt):
+    """Ctrl-C, with the cases as far as they have come."""
+
+    def __init__(self, result: Sweep) -> None:
+        super().__init__()
+        self.result = result
 
 
 class Sweeping(TypedDict, total=False):
@@ -94,22 +103,29 @@ def sweep(
         pass  # a folder that cannot be made is better found now than after the first case
     run = Gathering(folder, planned, compile_only, progress or (lambda _: None))
     tasks = run.take_stock(literal, resources.cores if resources else 1, restart)
-    best = None
-    try:
-        if tasks:
-            with start_workers(given, resources, len(tasks), folder) as workers:
-                run.work_off(tasks, workers)
-        best = write_best(folder, planned, run.cases) if keep_best else None
-    finally:
-        result = Sweep(
-            name=first.name,
-            folder=folder,
-            compile_only=compile_only,
-            baseline=base,
-            cases=compared(run.cases, base),
-            best=best,
-        )
-        run.write(result)
+    best, is_interrupted = None, False
+    with Interrupts() as interrupts:
+        try:
+            try:
+                if tasks:
+                    with start_workers(given, resources, len(tasks), folder) as workers:
+                        run.work_off(tasks, workers)
+                interrupts.hold()
+            except KeyboardInterrupt:
+                is_interrupted = True
+            best = write_best(folder, planned, run.cases) if keep_best else None
+        finally:
+            result = Sweep(
+                name=first.name,
+                folder=folder,
+                compile_only=compile_only,
+                baseline=base,
+                cases=compared(run.cases, base),
+                best=best,
+            )
+            run.write(result)
+    if is_interrupted or interrupts.were_put_off:
+        raise SweepInterrupt(result)
     return result
 
 
