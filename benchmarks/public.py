@@ -20,7 +20,11 @@ from public_fab import whole_fab
 from public_plants import Data, batch_shop, flexible_job_shop, job_shop
 
 import plantc
+from plantc.core.plan import Plan
+from plantc.schedule.assembly import make_runs
+from plantc.schedule.forecast_file import read_forecast
 from plantc.schedule.storage import read_runs
+from plantc.verifier.replay import violations
 
 Targets = Iterator[tuple[str, float, str, float]]
 Gaps = list[float | None]  # in percent, and None without a schedule
@@ -68,7 +72,6 @@ class Benchmark:
     no_peer: bool
     threads: int
     fab_limit: float
-    fab_days: int
     keep: Path
 
     def by_cp_sat(self, file: Path) -> Iterator[Path | None]:
@@ -80,14 +83,16 @@ class Benchmark:
                 schedule.write_text(json.dumps({"runs": runs}))
             yield schedule if runs else None
 
-    def gaps(self, row: dict[str, str]) -> Gaps:
+    def gaps(self, row: dict[str, str], slowest: dict[float, float]) -> Gaps:
         data = READERS[row["set"]](self.folder / row["set"] / row["file"])
         file = written(data, self.keep / row["set"] / row["file"].partition(".")[0])
         schedules: list[Path | None] = []
         for limit in self.limits:
             flags = f"--time-limit={limit}", f"--threads={self.threads}"
             try:
-                schedules.append(solve(file, f"{limit:g}s", *flags)[0])
+                schedule, cost = solve(file, f"{limit:g}s", *flags)
+                schedules.append(schedule)
+                slowest[limit] = max(slowest[limit], cost.seconds)
             except subprocess.CalledProcessError:  # its message has been printed
                 schedules.append(None)
         schedules += [] if self.no_peer else self.by_cp_sat(file)
@@ -106,12 +111,13 @@ class Benchmark:
             return
         name, solvers = group.strip("/"), ["plantc"] if self.no_peer else ["plantc", "CP-SAT"]
         print_header(name, "Best known", *(f"{s}, {t:g} s" for s in solvers for t in self.limits))
-        table = []
+        table, slowest = [], dict.fromkeys(self.limits, 0.0)
         for row in rows:
-            table.append(self.gaps(row))
+            table.append(self.gaps(row, slowest))
             print_row(row["file"].partition(".")[0], row["best"], *(cell([g]) for g in table[-1]))
         columns = [list(column) for column in zip(*table, strict=True)]
         print_row("Mean", "", *map(cell, columns))
+        print_row("Slowest process", "", *(f"{seconds:.1f} s" for seconds in slowest.values()))
         limit, most = GROUPS[group]
         if limit in self.limits:
             ours = [float("inf") if g is None else g for g in columns[self.limits.index(limit)]]
@@ -122,7 +128,7 @@ class Benchmark:
     def fab(self) -> Targets:
         day, week = (
             written(whole_fab(self.folder / "smt2020/HVLM", n), self.keep / f"smt2020/{n}d")
-            for n in (1, self.fab_days)
+            for n in (1, 7)
         )
         flags = f"--time-limit={self.fab_limit}", f"--threads={self.threads}"
         # All are solved before any is read, so that this process stays smaller than they are.
@@ -130,16 +136,17 @@ class Benchmark:
             f"`balanced`, {self.fab_limit:g} s": (day, *solve(day, "balanced", *flags)),
             "The best rule": (day, *solve(day, "dispatch", "--solver=dispatch")),
             "`oldest`": (day, *solve(day, "oldest", "--rule=oldest")),
-            f"`oldest`, {self.fab_days} days": (week, *solve(week, "oldest", "--rule=oldest")),
+            "`oldest`, seven days": (week, *solve(week, "oldest", "--rule=oldest")),
         }
         figures = ["Waiting limits broken", "Operations ended", "Weighted tardiness, min"]
         print_header("The whole fab", *figures, "Lots without a finish", "Seconds", "MB")
         found = []
         for name, (file, schedule, cost) in solves.items():
-            found.append(fab_figures(plantc.load(file), schedule))
+            # Most of the tardiness lies in the forecast, so the two that are compared verify it.
+            found.append(fab_figures(plantc.load(file), schedule, with_forecast=len(found) < 2))
             cells = (f"{figure:,.0f}" for figure in found[-1])
             print_row(name, *cells, f"{cost.seconds:.1f}", f"{cost.megabytes:,.0f}")
-        (broken, ended, tardiness, _), rule = found[:2]
+        (broken, ended, tardiness, unfinished), rule = found[:2]
         ours, _, one_day, longer = (cost for _, _, cost in solves.values())
         yield "The fab, waiting limits broken", broken, "<=", 0
         yield "The fab, operations ended", ended, ">=", 21_000
@@ -149,10 +156,11 @@ class Benchmark:
             ">=",
             5,
         )
+        yield "The fab, lots without a finish", unfinished, "<=", rule[3]
         yield "The fab, seconds", ours.seconds, "<=", 45
         yield "The fab, GB", ours.megabytes / 1000, "<=", 2
         yield "The fab by one rule, seconds", one_day.seconds, "<=", 10
-        yield f"{self.fab_days} days, times as long", longer.seconds / one_day.seconds, "<=", 8
+        yield "Seven days, times as long", longer.seconds / one_day.seconds, "<=", 8
 
     def all(self) -> Targets:
         if "smt2020" in self.sets and "smt2020".startswith(tuple(self.only)):
@@ -161,10 +169,17 @@ class Benchmark:
             yield from self.shops(group)
 
 
-def fab_figures(plant: plantc.Plant, file: Path) -> tuple[float, float, float, float]:
+def fab_figures(plant: plantc.Plant, file: Path, with_forecast: bool) -> tuple[float, ...]:
     """A lot that the forecast does not finish counts with the earliest time that it could."""
     schedule = plantc.Schedule.model_validate_json(file.read_bytes())
     broken = plantc.verify(plant, schedule)
+    if with_forecast:
+        runs = [*schedule.runs, *make_runs(plant, read_forecast(plant, file) or Plan.of())]
+        broken = violations(plant, runs, endless=True)
+        ends = {(load.order, load.step): each.end for each in runs for load in each.loads}
+        for order, found in zip(plant.orders, schedule.orders or (), strict=True):
+            if found.finish != ends.get((order.id, len(plant.recipes[order.recipe]))):
+                sys.exit(f"{file}: the runs do not give the finish of {order.id}.")
     if others := [violation for violation in broken if violation.rule != "max_wait"]:
         sys.exit(f"{file}: {others[0]}")
     length, finishes = plant.horizon.length, schedule.orders or ()
@@ -186,10 +201,10 @@ if __name__ == "__main__":
     parser.add_argument("--no-peer", action="store_true", help="leave CP-SAT out")
     parser.add_argument("--threads", type=int, default=2, help="for both solvers")
     parser.add_argument("--fab-limit", type=float, default=30, help="in seconds")
-    parser.add_argument("--fab-days", type=int, default=7, help="of the longer run by one rule")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="the plants and schedules")
     given = vars(parser.parse_args())
     warm_up()
     with tempfile.TemporaryDirectory() as scratch:
         given["keep"] = given["keep"] or Path(scratch)
-        sys.exit(not report(list(Benchmark(**given).all())))
+        targets = list(Benchmark(**given).all())
+    sys.exit(not report(targets) if targets else "No target was judged with these flags.")

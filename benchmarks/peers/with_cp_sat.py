@@ -192,6 +192,14 @@ class Recorder(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         self.best |= {limit: found for limit in self.limits if self.wall_time <= limit}
 
 
+def hinted(model: Any) -> list[int]:
+    """The hint as a solution. It stands until CP-SAT has a better one, as a rule's does for us."""
+    given, values = model.proto.solution_hint, [0] * len(model.proto.variables)
+    for variable, value in zip(given.vars, given.values, strict=True):
+        values[variable] = value
+    return values if len(given.vars) else []
+
+
 def runs_of(jobs: list[list[Operation]], values: list[int]) -> list[Data]:
     loads = defaultdict(list)
     for operation in (operation for job in jobs for operation in job):
@@ -220,8 +228,11 @@ def main(file: Path, threads: int, limits: list[float]) -> None:
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = max(limits), threads
     if (status := solver.solve(model, recorder)) in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         sys.exit(f"{file}: CP-SAT says {solver.status_name(status)}")
-    found = (recorder.best.get(limit) for limit in limits)
-    json.dump([best and runs_of(jobs, list(best.solution)) for best in found], sys.stdout)
+    found = (
+        list(recorder.best[limit].solution) if limit in recorder.best else hinted(model)
+        for limit in limits
+    )
+    json.dump([runs_of(jobs, values) if values else None for values in found], sys.stdout)
 
 
 if __name__ == "__main__":

@@ -178,7 +178,7 @@ class Choices:
     """All that is left open about a stage."""
 
     rank: float  # the lowest goes first
-    hold: int  # the dispatcher keeps its items back until then
+    hold: int  # the dispatcher, or the booking of a block, keeps its items back until then
     place: int  # or -1 for any
     most: float  # of a run or a booking that its items lead, so that some go on sooner; or 0
     patience: float  # in a sequence: the share of a run's time that it waits to join a run; or -1

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from plantc.core.arrays import Floats
+from plantc.core.arrays import Floats, Ints
 from plantc.core.goal import sense
 from plantc.core.worth import step_weights
 from plantc.engine.laying_out import first_modes, machine_time
@@ -18,6 +18,7 @@ from plantc.plant.work import NEVER
 
 PATIENCE = 0.25  # of a run's time
 LOYAL = 2.0  # more than any difference in rank
+_BUSY = 0.5  # of the busiest unit's work
 
 
 class Stages:
@@ -104,23 +105,37 @@ def variations(shop: Shop, best: Policy) -> Iterator[Policy]:
     if (stages.due != NEVER).any():
         for lead in (1.0, 2.0, 3.0):
             yield replace(best, rank=ranks([stages.due - lead * stages.time_left, stages.by_age]))
+    strain = _strain(shop)
     for sharpness in (8, 3, 1):
-        work = _work_left(shop, sharpness)
+        work = _work_left(shop, strain**sharpness)
         yield replace(best, rank=ranks([-stages.priority / work, stages.by_age]))
+    # Busy units finish orders off. The others keep them fed, with those that need them the most.
+    work = _work_left(shop, strain**8)
+    feeding = np.where(strain >= _BUSY, work, 1 / work) / stages.priority
+    yield replace(best, rank=ranks([feeding, stages.by_age]))
     yield replace(best, rank=ranks(value(stages)))
     if "last_finish" in shop.plant.objective.names:
         yield replace(best, rank=ranks([-stages.time_left, stages.by_age]))
 
 
-def _work_left(shop: Shop, sharpness: float) -> Floats:
-    """The machine time that a stage's order needs from there on. A busy unit's counts the most."""
-    tables, mode = shop.tables, first_modes(shop.tables)
-    unit, stages, orders = tables["modes"]["unit"][mode], tables["stages"], tables["orders"]
-    work = machine_time(tables) / tables["units"]["machines"][unit]
+def _machine_time(shop: Shop) -> tuple[Ints, Floats]:
+    """Each stage's unit, and its work there for each of the unit's machines."""
+    tables = shop.tables
+    unit = tables["modes"]["unit"][first_modes(tables)]
+    return unit, machine_time(tables) / tables["units"]["machines"][unit]
+
+
+def _strain(shop: Shop) -> Floats:
+    """For each stage, its unit's work as a share of the busiest unit's."""
+    unit, work = _machine_time(shop)
     load = np.bincount(unit, work)
-    to_go = np.append(
-        (work * (load / max(load.max(), 1))[unit] ** sharpness)[::-1].cumsum()[::-1], 0
-    )
+    return (load / max(load.max(), 1))[unit]
+
+
+def _work_left(shop: Shop, weights: Floats) -> Floats:
+    """The weighted machine time that a stage's order needs from there on."""
+    stages, orders = shop.tables["stages"], shop.tables["orders"]
+    to_go = np.append((_machine_time(shop)[1] * weights)[::-1].cumsum()[::-1], 0)
     return to_go[:-1] - to_go[(orders["first_stage"] + orders["stages"])[stages["order"]]] + 1
 
 

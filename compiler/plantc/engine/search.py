@@ -2,7 +2,7 @@
 
 It goes in rounds, each longer than the last. In a round every walker begins at the best plan so far
 and cools down. Some make their plans by the dispatcher and some from a sequence, and the last round
-goes to the kind that gains. With a fixed effort, the result depends only on the seed.
+goes to the kind that gains. With a fixed effort and no deadline, the seed decides the result.
 """
 
 import os
@@ -25,6 +25,8 @@ from plantc.plant.work import NEVER
 _FIRST_ROUND = 5  # plans for each stage
 _GROWTH = 4
 _FEWEST_PLANS = 40  # that there must be time for, or a round would only use the time up
+_FEW_STAGES = 30
+_LEAST_PATIENCE = 500_000  # of a compiled search, for which that is a moment
 _MOST_RUNS_A_STAGE = 30  # beyond which a sequence is too slow to place, as it searches for gaps
 
 
@@ -73,7 +75,10 @@ class Search:
                 self._anneal(is_enough, watch)
         except KeyboardInterrupt:
             self.is_interrupted = True
-        self._take_out_idle_time()
+        try:
+            self._take_out_idle_time()
+        except KeyboardInterrupt:
+            self.is_interrupted = True
         return self.best
 
     def _has_time(self, plans: int = 1) -> bool:
@@ -98,9 +103,10 @@ class Search:
 
     def _anneal(self, is_enough: Callable[[Score], bool], watch: Callable[[Score], None]) -> None:
         budget, shop = self._budget, self.shop
-        runs = shop.runs_until(NEVER)  # a sequence places them all, wherever the shop stops
-        kinds = [False, True][: 1 + (runs <= _MOST_RUNS_A_STAGE * self._stages + 100)]
+        kinds = [False, True] if self._may_use_a_sequence() else [False]
         is_timed = budget.effort == inf and compiling.is_compiled()
+        if is_timed and not shop.plant.rolling:
+            self._patience = max(self._patience, _LEAST_PATIENCE)
         threads = (budget.threads or _cores()) if is_timed else 1
         effort, gainless, speed = _FIRST_ROUND * (self._stages + 10.0) * (shop.effort + 5), 0.0, 0.0
         walkers: list[Walker] = []
@@ -112,7 +118,7 @@ class Search:
         ):
             began, before, left = clock(), self.best.score, budget.deadline - clock()
             # The last round takes all that is left. One before it takes a fifth at most.
-            is_last = bool(speed) and effort * (1 + _GROWTH / 2) > speed * left
+            is_last = budget.effort == inf and bool(speed) and effort * (1 + _GROWTH / 2) > speed * left
             if is_last and gains:
                 kinds = _worth_going_on(gains, threads)
             while len(walkers) < max(threads, len(kinds)):
@@ -142,6 +148,16 @@ class Search:
             speed = spent / len(team) / (clock() - began + 1e-9) if budget.deadline < inf else 0.0
             gainless = 0.0 if self.best.score < before else gainless + spent
             effort = min(_GROWTH * spent / len(team), self._patience / 2)
+
+    def _may_use_a_sequence(self) -> bool:
+        runs = self.shop.runs_until(NEVER)  # it places them all, wherever the shop stops
+        if runs > _MOST_RUNS_A_STAGE * self._stages + 100:
+            return False
+        # A sequence gains its last minutes by small runs and idle machines. That costs nothing on
+        # the forecast, but where the plant goes on, tomorrow's orders needed those machine hours.
+        # Only to mend an earlier plan is it needed there, as it leaves the other runs in place.
+        goes_on = (self.shop.plant.rolling or self.shop.plant.done) and not self.shop.earlier
+        return not goes_on or self._stages <= _FEW_STAGES or any(self.best.score.levels[:STRANDED])
 
     def _set_off(self, walker: Walker, in_sequence: bool) -> None:
         """From the best plan, if this kind can make it; or else from the best that it has made."""

@@ -22,7 +22,7 @@ from plantc.plant.amounts import DUST
 WORTH_A_RESHUFFLE = 0.005  # a gain, as a share of an objective
 
 # What it costs to move every load, as a share of an objective: to mend, and to reshuffle.
-_PRICES = 0.1, 0.02
+_MENDING, _RESHUFFLING = 0.1, 0.02
 
 
 def is_worth_a_reshuffle(new: Score, old: Score) -> bool:
@@ -70,32 +70,43 @@ def steadily(
 ) -> tuple[Forecast, bool]:
     """The plan, and whether Ctrl-C ended the search."""
     by_rule = Search(shop, budget, known).best
-    best = going_on(shop, earlier)
-    shown = best.score
-    for price, share in zip(_PRICES, (0.5, 1), strict=True):
-        # Only the last objective has a price for a reshuffle, as lateness must not be paid with it.
-        preference = [dict(level) for level in shop.preference]
-        for level, value in list(zip(preference, best.score.objectives, strict=True))[
-            -1 if share == 1 else 0 :
-        ]:
-            level |= {"change": price * abs(value)} if value else {}
-        priced = Shop(
-            shop.plant, shop.window, tuple(preference), shop.spacing, shop.stop, room=shop.room
-        )
-        priced.measure_change_from(earlier)
-        deadline = clock() + share * (budget.deadline - clock())
-        search = Search(
-            priced, replace(budget, deadline=deadline, effort=budget.effort / 2), [best.plan]
-        )
-        found = going_on(shop, search.run(lambda _: False, lambda _: watch(shown)).plan)
-        if share < 1:
-            best = min(best, found, key=lambda forecast: forecast.score)
-        elif is_worth_a_reshuffle(found.score, best.score):
-            best = found
-        if search.is_interrupted:
-            break
+    best, is_interrupted = going_on(shop, earlier), False
+    watch(best.score)
+    try:
+        halfway = replace(budget, deadline=(clock() + budget.deadline) / 2)
+        mended, is_interrupted = _at_a_price(shop, earlier, best, _MENDING, halfway, watch)
+        best = min(best, mended, key=lambda forecast: forecast.score)
+        if not is_interrupted:
+            other, is_interrupted = _at_a_price(shop, earlier, best, _RESHUFFLING, budget, watch)
+            best = other if is_worth_a_reshuffle(other.score, best.score) else best
+    except KeyboardInterrupt:
+        is_interrupted = True
     # No rule may keep the promises better, by however little.
     is_later = Score(by_rule.score.levels[:-1]) < Score(best.score.levels[:-1])
-    return by_rule if is_later or is_worth_a_reshuffle(
-        by_rule.score, best.score
-    ) else best, search.is_interrupted
+    if is_later or is_worth_a_reshuffle(by_rule.score, best.score):
+        best = by_rule
+    watch(best.score)
+    return best, is_interrupted
+
+
+def _at_a_price(
+    shop: Shop,
+    earlier: Plan,
+    start: Forecast,
+    price: float,
+    budget: Budget,
+    watch: Callable[[Score], None],
+) -> tuple[Forecast, bool]:
+    """A search in which a change costs something. What it shows includes that cost."""
+    preference = [dict(level) for level in shop.preference]
+    levels = list(zip(preference, start.score.objectives, strict=True))
+    # Only the last objective has a price for a reshuffle, as lateness must not be paid with it.
+    for level, value in levels[-1:] if price == _RESHUFFLING else levels:
+        level |= {"change": price * abs(value)} if value else {}
+    priced = Shop(
+        shop.plant, shop.window, tuple(preference), shop.spacing, shop.stop, room=shop.room
+    )
+    priced.measure_change_from(earlier)
+    search = Search(priced, replace(budget, effort=budget.effort / 2), [start.plan])
+    found = search.run(lambda _: False, lambda score: watch(min(score, start.score)))
+    return going_on(shop, found.plan), search.is_interrupted

@@ -33,10 +33,11 @@ def book_block(floor: Floor, size: int, not_before: int, may_lack: bool, may_ove
     If that fails the floor is as it was, unless it may break a rule, which the score then shows.
     """
     tally, cohort = floor.tally, floor.cohort
-    step_number = floor.stages[floor.lots[cohort[0].lot].stage].step
+    stage = floor.lots[cohort[0].lot].stage
+    step_number = floor.stages[stage].step
     block, runs, takes = floor.steps[step_number].block, tally.runs, tally.takes
     for k in range(block + 1):
-        floor.holds[k].value = not_before
+        floor.holds[k].value = max(not_before, floor.choices[stage + k].hold)
     for tries in range(_MOST_TRIES):
         for i in range(size):  # the members are kept as they are, for the next try
             _put(floor, size + i, cohort[i].lot, cohort[i].amount, cohort[i].ready)

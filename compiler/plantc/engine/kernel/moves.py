@@ -22,6 +22,11 @@ def move(floor: Floor) -> bool:
         return _change_place(floor, stage)
     if not floor.walk.in_sequence:
         return _in_the_ranks(floor, stage)
+    if step.block or step.is_timed:
+        if chance(floor) < 0.2:
+            return _hold_back(floor, stage)
+        if chance(floor) < 0.6 and _release(floor, stage) and chance(floor) < 0.3:
+            return True
     if not _in_sequence(floor, stage):
         return False
     if floor.walk.high >= 0:  # the stages that it disturbs choose their places anew
@@ -140,6 +145,37 @@ def _let_go(floor: Floor, stage: int) -> bool:
                     mate = floor.seen[mate].mate
             return True
     return False
+
+
+@inlined
+def _hold_back(floor: Floor, stage: int) -> bool:
+    """A block is booked at once, so its place in the sequence cannot put off one of its steps.
+
+    A hold can: to let another order's items pass, or to share a run with them.
+    """
+    seen = floor.seen[stage]
+    if seen.mode < 0:
+        return False
+    unit, hold = floor.modes[seen.mode].unit, 0
+    for _ in range(floor.walk.width):
+        at = (seen.position + _distance(floor)) % floor.walk.length
+        its = floor.seen[floor.sequence[at].stage]
+        if at != seen.position and its.mode >= 0 and floor.modes[its.mode].unit == unit:
+            hold = its.ready + (floor.modes[its.mode].time if chance(floor) < 0.5 else 0)
+            if hold > seen.start:
+                _choices_to_change(floor, stage).hold = hold
+                return True
+    return False
+
+
+@inlined
+def _release(floor: Floor, stage: int) -> bool:
+    """Its order's holds, which were made for another plan."""
+    order, before = floor.orders[floor.stages[stage].order], floor.walk.changes
+    for number in range(order.first_stage, order.first_stage + order.stages - 1):
+        if floor.choices[number].hold:
+            _choices_to_change(floor, number).hold = 0
+    return floor.walk.changes > before
 
 
 @inlined
