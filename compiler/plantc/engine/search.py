@@ -120,7 +120,7 @@ class Search:
             # The last round takes all that is left. One before it takes a fifth at most.
             is_last = budget.effort == inf and bool(speed) and effort * (1 + _GROWTH / 2) > speed * left
             if is_last and gains:
-                kinds = _worth_going_on(gains, threads)
+                kinds = self._worth_going_on(gains, threads)
             while len(walkers) < max(threads, len(kinds)):
                 walkers.append(Walker(shop.twin(), 1000 * budget.seed + len(walkers)))
             team = walkers[: max(threads, len(kinds))]
@@ -159,6 +159,18 @@ class Search:
         goes_on = (self.shop.plant.rolling or self.shop.plant.done) and not self.shop.earlier
         return not goes_on or self._stages <= _FEW_STAGES or any(self.best.score.levels[:STRANDED])
 
+    def _worth_going_on(self, gains: list[Score], threads: int) -> list[bool]:
+        """A sequence is slow to start but goes further, so it has the benefit of the doubt."""
+        if not self._blueprints[False][0] < self._blueprints[True][0]:
+            return [True]
+        if gains[False] < Score(tuple(4 * level for level in gains[True].levels)) and self._is_far_behind():
+            return [False]
+        return [False, True][threads == 1 :]
+
+    def _is_far_behind(self) -> bool:
+        ahead, behind = (self._blueprints[kind][0] for kind in (False, True))
+        return Score(tuple(level + abs(level) / 10 for level in ahead.levels)) < behind
+
     def _set_off(self, walker: Walker, in_sequence: bool) -> None:
         """From the best plan, if this kind can make it; or else from the best that it has made."""
         known = self._blueprints.get(in_sequence)
@@ -195,13 +207,6 @@ class Search:
 def _gain(start: Score, end: Score) -> Score:
     """Lower is better here too."""
     return Score(tuple(new - old for old, new in zip(start.levels, end.levels, strict=True)))
-
-
-def _worth_going_on(gains: list[Score], threads: int) -> list[bool]:
-    """Both kinds if there are threads for both, unless one has gained far more than the other."""
-    better = gains[True] < gains[False]
-    fourfold = Score(tuple(4 * level for level in gains[not better].levels))
-    return [better] if threads == 1 or gains[better] < fourfold else [False, True]
 
 
 def _cores() -> int:
