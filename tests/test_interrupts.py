@@ -6,9 +6,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import plant, save
+from helpers import loads_of, plant, save
 
-from plantc.jobs import runner
+import plantc
+from plantc.engine import search
+from plantc.jobs import runner, steadiness
 
 FLAGS = ["--solver", "search", "--time-limit", 1]
 
@@ -47,6 +49,20 @@ def test_a_user_who_insists_is_obeyed_and_told(cli, monkeypatch):
     ctrl_c_before(monkeypatch, runner, "write_outputs", times=2)
     ran = cli("solve", save(plant()), *FLAGS)
     assert (ran.code, "Interrupted before" in ran.err) == (130, True)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name"), [(search.Search, "_take_out_idle_time"), (steadiness, "_at_a_price")]
+)
+def test_ctrl_c_between_the_parts_of_a_search_keeps_its_plan(cli, monkeypatch, owner, name):
+    load = {"order": "o1", "step": 1, "quantity": 5}
+    earlier = [{"unit": "oven", "start": 0, "end": 30, "loads": [load]}]
+    file = save(plant(objective="balanced", earlier=earlier))
+    ctrl_c_before(monkeypatch, owner, name)
+    ran = cli("solve", file, *FLAGS)
+    assert (ran.code, "Interrupted" in ran.err) == (0, True)
+    kept = plantc.Schedule.model_validate_json(Path("out/plant/schedule.json").read_bytes())
+    assert loads_of(kept) == [(0, "o1", 1, 5)]
 
 
 @pytest.mark.parametrize("program", ["main", "compile_main"])

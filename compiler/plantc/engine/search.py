@@ -118,7 +118,9 @@ class Search:
         ):
             began, before, left = clock(), self.best.score, budget.deadline - clock()
             # The last round takes all that is left. One before it takes a fifth at most.
-            is_last = budget.effort == inf and bool(speed) and effort * (1 + _GROWTH / 2) > speed * left
+            is_last = (
+                budget.effort == inf and bool(speed) and effort * (1 + _GROWTH / 2) > speed * left
+            )
             if is_last and gains:
                 kinds = self._worth_going_on(gains, threads)
             while len(walkers) < max(threads, len(kinds)):
@@ -163,7 +165,10 @@ class Search:
         """A sequence is slow to start but goes further, so it has the benefit of the doubt."""
         if not self._blueprints[False][0] < self._blueprints[True][0]:
             return [True]
-        if gains[False] < Score(tuple(4 * level for level in gains[True].levels)) and self._is_far_behind():
+        if (
+            gains[False] < Score(tuple(4 * level for level in gains[True].levels))
+            and self._is_far_behind()
+        ):
             return [False]
         return [False, True][threads == 1 :]
 

@@ -18,7 +18,7 @@ _WIDTH = 40  # positions of a sequence within which moves are made for a while
 
 # The share of worse plans that a walker goes on from, as a round begins and as it ends. A sum over
 # many orders has more moves that cost next to nothing, so it needs a higher share to get anywhere.
-RATES = {"dispatcher": (0.1, 0.005), "sums": (0.25, 0.012), "last_finish": (0.07, 0.005)}
+RATES = {"dispatcher": (0.1, 0.005), "sums": (0.25, 0.012), "last_finish": (0.1, 0.01)}
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,12 @@ class Walker:
         walk["aim"], walk["second_aim"] = self._measure(BREACHES), self._measure(BREACHES + 1)
         shop.setting["resume"], shop.setting["look_back"] = shop.window.start, NEVER
         shop.setting["is_snug"] = in_sequence
+        walk["last_finish"] = 0
         shop.run(STAND)
+        # The strain is measured against this plan. It would decide ties that a next aim should.
+        if in_sequence and walk["aim"] == LAST and len(tables["aims"]) == 1:
+            walk["last_finish"] = orders["outcome"].max(initial=0)
+            shop.run(STAND)
         return shop.score
 
     def _measure(self, level: int) -> int:

@@ -4,12 +4,12 @@ from math import log
 
 from plantc.core.floor import Floor
 from plantc.core.records import inlined, kernel
-from plantc.core.score import differs
+from plantc.core.score import BREACHES, differs
 from plantc.engine.kernel.dispatching import dispatch
 from plantc.engine.kernel.judging import judge
 from plantc.engine.kernel.moves import move, sort_by_start
 from plantc.engine.kernel.placing import clear
-from plantc.engine.kernel.sequencing import UNCHANGED, WHOLE, go_back, place_sequence
+from plantc.engine.kernel.sequencing import UNCHANGED, WHOLE, added_strain, go_back, place_sequence
 from plantc.engine.kernel.walk import chance, copy_choices, look
 
 _EFFORT_A_TRY = 5  # beside one for each load that is placed
@@ -47,7 +47,7 @@ def anneal(floor: Floor) -> None:
         outcome = _make_plan(floor, luck)
         if outcome == UNCHANGED:  # it is kept, as it may open the way for another move
             _keep(floor, False)
-        elif outcome == WHOLE and _will_do(floor, luck):
+        elif outcome == WHOLE and (_will_do(floor, luck) or _is_the_best(floor)):
             _keep(floor, True)
             if _is_the_best(floor):
                 _keep_as_best(floor)
@@ -76,12 +76,15 @@ def _will_do(floor: Floor, luck: float) -> bool:
     rate = floor.walk.rate
     for number in range(floor.setting.levels):
         level = floor.levels[number]
-        if differs(level.value, level.current):
-            if level.value < level.current or not (rate and level.current):
-                return level.value < level.current  # what is at 0 stays there
+        value = level.value
+        if number == BREACHES and floor.walk.last_finish:
+            value += added_strain(floor, floor.walk.length - 1)
+        if differs(value, level.current):
+            if value < level.current or not (rate and level.current):
+                return value < level.current  # what is at 0 stays there
             if not level.heat:
-                level.heat = 0.05 * (level.value - level.current)
-            will_do = level.value - level.current <= level.heat * luck
+                level.heat = 0.05 * (value - level.current)
+            will_do = value - level.current <= level.heat * luck
             level.heat *= 1 - _THERMOSTAT if will_do else 1 + _THERMOSTAT * rate
             return will_do
     return True
@@ -102,6 +105,7 @@ def _keep(floor: Floor, is_new: bool) -> None:
         position = floor.sequence[at]
         position.kept_stage, position.kept_checksum = position.stage, position.checksum
         position.kept_flow, position.kept_late = position.flow, position.late
+        position.kept_strain = position.strain
     if is_new:
         for number in range(floor.setting.levels):
             floor.levels[number].current = floor.levels[number].value

@@ -29,7 +29,7 @@ def move(floor: Floor) -> bool:
             return True
     if not _in_sequence(floor, stage):
         return False
-    if floor.walk.high >= 0:  # the stages that it disturbs choose their places anew
+    if floor.walk.high >= 0 and chance(floor) < 0.35:  # the disturbed stages choose places anew
         if floor.choices[stage].place >= 0 and chance(floor) < 0.7:
             _choices_to_change(floor, stage).place = -1
         low = floor.walk.low

@@ -68,12 +68,35 @@ def _is_hopeless(floor: Floor, at: int, measure: int, number: int, luck: float) 
         return False
     room = (level.heat * luck if floor.walk.rate and level.current else 0.0) + 1e-5
     if measure == LAST:
+        room -= added_strain(floor, at) if number == BREACHES else 0.0
         return position.last > (level.current + room) * TICKS_PER_MINUTE
     bound = position.flow if measure == FLOW else position.late
     kept = position.kept_flow if measure == FLOW else position.kept_late
     if at > floor.walk.high and bound - kept > (room + _LEEWAY * level.heat) * TICKS_PER_MINUTE:
         return True
     return bound > (level.current + room) * TICKS_PER_MINUTE
+
+
+@inlined
+def added_strain(floor: Floor, at: int) -> float:
+    """What the walk adds to the last finish, for the plan up to that position.
+
+    Most moves leave the last finish as it is. So the walk also minds the orders that end shortly
+    before it, as they would be the last next. The best plan is chosen without this.
+    """
+    if not floor.walk.rate:
+        return 0.0
+    added = floor.sequence[at].strain - floor.sequence[at].kept_strain
+    return added / floor.setting.orders / TICKS_PER_MINUTE
+
+
+@inlined
+def _strain(floor: Floor, finish: int) -> float:
+    """It grows like the finish near the last one, and hardly at all well before it."""
+    share = min(finish / floor.walk.last_finish, 2.0)
+    for _ in range(4):
+        share *= share
+    return floor.walk.last_finish * share / 16
 
 
 @inlined
@@ -128,6 +151,8 @@ def _add_up(floor: Floor, at: int, first_lot: int) -> None:
     if stage.estimate != before:
         position.flow += order.priority * (stage.estimate - before)
         position.late += cost_of(order, stage.estimate, LATE) - cost_of(order, before, LATE)
+        if floor.walk.last_finish:
+            position.strain += _strain(floor, stage.estimate) - _strain(floor, before)
 
 
 @inlined
@@ -135,3 +160,4 @@ def _carry(floor: Floor, at: int, to: Position) -> None:
     """The row after the sequence has the bounds before anything is placed."""
     last = floor.sequence[at - 1 if at else floor.walk.length]
     to.checksum, to.flow, to.late, to.last = last.checksum, last.flow, last.late, last.last
+    to.strain = last.strain

@@ -26,6 +26,7 @@ class Walk:
     placed: int  # how much of it is on the floor
     focus: int  # moves stay near this position, so that little has to be placed again
     width: int
+    last_finish: float  # of the plan that it set off from, if that is the aim; or 0
     moves: int
     tries: int  # moves that changed something
 
@@ -40,10 +41,12 @@ class Position:
     flow: float
     late: float
     last: float
+    strain: float  # see `sequencing.added_strain`
     kept_stage: int
     kept_checksum: int
     kept_flow: float
     kept_late: float
+    kept_strain: float
     best_stage: int
 
 
