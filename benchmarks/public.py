@@ -140,7 +140,7 @@ class Benchmark:
         }
         figures = ["Waiting limits broken", "Operations ended", "Weighted tardiness, min"]
         print_header("The whole fab", *figures, "Lots without a finish", "Seconds", "MB")
-        found = []
+        found: list[tuple[float, ...]] = []
         for name, (file, schedule, cost) in solves.items():
             # Most of the tardiness lies in the forecast, so the two that are compared verify it.
             found.append(fab_figures(plantc.load(file), schedule, with_forecast=len(found) < 2))
