@@ -24,7 +24,8 @@ def test_init_then_solve_in_an_empty_folder(source):
     output_of(scripts / "pip", "install", source())
     Path("empty").mkdir()
     output_of(scripts / "plantc", "init", cwd="empty")
-    assert "optimal" in output_of(scripts / "plantc", "solve", cwd="empty")
+    assert "every step of every order" in output_of(scripts / "plantc", "solve", cwd="empty")
+    output_of(scripts / "plantc", "verify", "plant.yaml", "out/plant/schedule.json", cwd="empty")
     assert "model.mps" in output_of(scripts / "compile", "plant.yaml", cwd="empty")
     if source is wheel:
         sweep = ["sweep", "--solver", "dispatch", "--vary", "facility.units.mill.machines=1,2"]
