@@ -1,10 +1,13 @@
+import compileall
 import os
 from dataclasses import dataclass
 from math import inf
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import plantc
 from plantc.commands.main import make_app, run
 from plantc.engine import compiling
 
@@ -30,6 +33,9 @@ def pytest_sessionstart(session):
     os.environ["XDG_CACHE_HOME"] = str(compiling.cache_folder().parent.parent)
     if session.config.getoption("numprocesses", None):
         _get_the_kernel()  # before the workers start, or each would compile it
+        # Hundreds of subprocesses start sooner with bytecode, and without idle threads.
+        compileall.compile_dir(Path(plantc.__file__).parent, quiet=2)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,6 @@ from plantc.core.window import make_window
 from plantc.engine.search import Budget, Search
 from plantc.jobs.first_plan import shop_for
 from plantc.schedule.assembly import make_runs
-from plantc.verifier import figures
 from plantc.verifier.replay import violations
 
 pytestmark = ignoring_warnings
@@ -45,8 +44,10 @@ def test_the_forecasts_runs_verify_and_give_the_stated_finishes(data, rolling, s
 def preference(plant, schedule, later):
     """Items that never finish, then weighted tardiness, then weighted flow time."""
     pairs = list(zip(plant.orders, schedule.orders, strict=True))
-    through = figures.kpis(plant, [*schedule.runs, *later], schedule.orders).throughput
     if any(stated.finish is None for _, stated in pairs):
+        ends = {(order.id, len(plant.recipes[order.recipe])) for order in plant.orders}
+        loads = [load for run in [*schedule.runs, *later] for load in run.loads]
+        through = sum(load.quantity for load in loads if (load.order, load.step) in ends)
         return (round(sum(order.quantity for order in plant.orders) - through, 4),)
     late = sum(o.priority * max(0, s.finish - o.due) for o, s in pairs if o.due is not None)
     return 0, round(late, 4), round(sum(o.priority * (s.finish - o.since) for o, s in pairs), 4)

@@ -1,6 +1,7 @@
 """What goes wrong on real clusters: the environment, jobs that wait or come back, dying solvers."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -91,8 +92,9 @@ def test_waiting_stops_on_a_reason_that_cannot_clear(cli):
     plantc.compile(CASE, "out", solver="cbc")
     ran = cli("submit", "out", "--wait", "--partition", "short", "--time", "1h")
     assert ran.code == 4
-    assert "pending (PartitionTimeLimit), and will not start" in ran.err
-    assert "(PartitionTimeLimit). It will not start" in cli("status", "out").out
+    reason = r"\(Partition(Config|TimeLimit)\)"  # Slurm gives the first until it has looked closer
+    assert re.search(f"pending {reason}, and will not start", ran.err)
+    assert re.search(rf"{reason}\. It will not start", cli("status", "out").out)
     assert "cancelled" in cli("cancel", "out").out
 
 
