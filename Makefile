@@ -8,8 +8,9 @@ demo: $(VENV)/dev
 	$(BIN)/plantc compile models/laboratory.yaml
 	$(BIN)/plantc solve models/laboratory.yaml
 
+# Four workers even on two cores, as many tests wait for a time limit, a browser or Slurm.
 test: $(VENV)/dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -m "not install"
+	$(BIN)/pytest -n 4 --dist loadgroup -m "not install"
 
 # About a minute: a little of everything that a new Python could break.
 QUICK := commands plant_file tables formats writers stored solve report_files workbook windows

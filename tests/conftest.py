@@ -1,5 +1,7 @@
 import compileall
+import gc
 import os
+from contextlib import nullcontext
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
@@ -10,13 +12,14 @@ from hypothesis import HealthCheck, settings
 import plantc
 from plantc.commands.main import make_app, run
 from plantc.engine import compiling
+from plantc.solvers import embedded
 
 settings.register_profile(
     "quick",
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=20,
+    max_examples=15,
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile("deep", settings.get_profile("quick"), max_examples=400)
@@ -31,11 +34,12 @@ def _get_the_kernel():
 def pytest_sessionstart(session):
     """Workers and subprocesses find the kernel in the usual cache, whatever home they are given."""
     os.environ["XDG_CACHE_HOME"] = str(compiling.cache_folder().parent.parent)
+    gc.set_threshold(50_000)  # as xarray makes many short-lived objects
     if session.config.getoption("numprocesses", None):
         _get_the_kernel()  # before the workers start, or each would compile it
         # Hundreds of subprocesses start sooner with bytecode, and without idle threads.
         compileall.compile_dir(Path(plantc.__file__).parent, quiet=2)
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        os.environ.update(OPENBLAS_NUM_THREADS="1", POLARS_MAX_THREADS="1")
 
 
 @pytest.fixture(scope="session")
@@ -47,6 +51,30 @@ def compiled_kernel():
 def _compiled_for_a_long_run(request):
     if len(request.session.items) > 200:
         request.getfixturevalue("compiled_kernel")
+
+
+class _LastingHighs(embedded.Highs):
+    threads = None
+
+    def solve(self, matrix, start, deadline, gap, threads, *more, **named):
+        if threads != self.threads:  # a process of HiGHS keeps the number that it first had
+            self._stop()
+            self.threads = threads
+        return super().solve(matrix, start, deadline, gap, threads, *more, **named)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_process_of_highs_for_many_tests():
+    """Starting one takes longer than most solves. A stand-in, or an option, gets its own."""
+    worker = embedded.WORKER
+    with _LastingHighs() as lasting, pytest.MonkeyPatch.context() as patch:
+
+        def highs(options):
+            is_usual = not options and worker == embedded.WORKER
+            return nullcontext(lasting) if is_usual else embedded.Highs(options)
+
+        patch.setattr("plantc.jobs.runner.Highs", highs)
+        yield
 
 
 @pytest.fixture

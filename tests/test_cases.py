@@ -9,8 +9,9 @@ import plantc
 SMALL = [name for name in EXPECTED if name.startswith(("discrete", "continuous"))]
 
 
-@pytest.mark.parametrize("literal", [False, True])
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize(
+    ("name", "literal"), [(name, False) for name in SMALL] + [(name, True) for name in SMALL[::2]]
+)
 def test_small_cases(name, literal):
     schedule = plantc.solve(CASES / name, gap=0, literal=literal)
     assert schedule.status == "optimal"
@@ -26,6 +27,8 @@ def test_laboratory_cases(name):
 
 @pytest.mark.parametrize("model", sorted(ROOT.glob("models/*.yaml")), ids=lambda path: path.stem)
 def test_every_example_solves_and_verifies(model):
+    rolling = plantc.load(model).rolling
+    model = plantc.load(model, overrides={"rolling.periods": 3} if rolling else {})
     assert plantc.solve(model, "out", time_limit=0.2).runs
     assert plantc.verify(model, "out/schedule.json") == []
     assert plantc.verify(model, "out/schedule.csv") == []

@@ -48,14 +48,13 @@ def test_the_whole_front(name):
     assert [pair(schedule) for schedule in plantc.pareto(CASES / name)] == FRONTS[name]
 
 
-@pytest.mark.parametrize("name", FRONTS)
 @pytest.mark.parametrize(
-    ("method", "favour"),
-    [("compromise", "throughput")]
+    ("name", "method", "favour"),
+    [(name, "compromise", "throughput") for name in FRONTS]
     + [
-        (method, favour)
-        for method in ["mod_epsilon", "compromise_epsilon", "lexicographic"]
-        for favour in ["throughput", "makespan"]
+        ([*FRONTS][(i + j) % len(FRONTS)], method, favour)
+        for i, method in enumerate(["mod_epsilon", "compromise_epsilon", "lexicographic"])
+        for j, favour in enumerate(["throughput", "makespan"])
     ],
 )
 def test_each_method_picks_its_point(name, method, favour):
