@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-quick lint test-install generated benchmark thesis clean
+.PHONY: demo test test-all test-quick lint test-install generated benchmark thesis clean
 
 demo: $(VENV)/dev
 	$(BIN)/plantc compile models/laboratory.yaml
@@ -10,7 +10,10 @@ demo: $(VENV)/dev
 
 # Four workers even on two cores, as many tests wait for a time limit, a browser or Slurm.
 test: $(VENV)/dev
-	$(BIN)/pytest -n 4 --dist loadgroup -m "not install"
+	$(BIN)/pytest -n 4 --dist loadgroup -m "not install and not long"
+
+test-all: $(VENV)/dev
+	$(BIN)/pytest -n 4 --dist loadgroup -m "not install" --hypothesis-profile more
 
 # About a minute: a little of everything that a new Python could break.
 QUICK := commands plant_file tables formats writers stored solve report_files workbook windows

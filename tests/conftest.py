@@ -19,9 +19,10 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=15,
+    max_examples=10,
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile("more", settings.get_profile("quick"), max_examples=30)
 settings.register_profile("deep", settings.get_profile("quick"), max_examples=400)
 settings.load_profile("quick")
 

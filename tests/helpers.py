@@ -31,9 +31,19 @@ ignoring_warnings = pytest.mark.filterwarnings("ignore::plantc.PlantcWarning")
 
 
 def seeds(count):
-    """For a deeper look, PLANTC_TESTS_SEEDS gives others, like `1000-1500`."""
+    """`make test` runs the first half. PLANTC_TESTS_SEEDS gives others, like `1000-1500`."""
     first, beyond = map(int, os.environ.get("PLANTC_TESTS_SEEDS", f"0-{count}").split("-"))
-    return pytest.mark.parametrize("seed", range(first, beyond))
+    quick = (first + beyond + 1) // 2
+    later = [pytest.param(seed, marks=pytest.mark.long) for seed in range(quick, beyond)]
+    return pytest.mark.parametrize("seed", [*range(first, quick), *later])
+
+
+def sampled(cases, every):
+    """All the cases, of which `make test` runs one in so many."""
+    return [
+        pytest.param(case, marks=[pytest.mark.long] if number % every else [])
+        for number, case in enumerate(cases)
+    ]
 
 
 def plant(units=None, recipes=None, orders=None, length=60, grid="UD30", **more):

@@ -2,17 +2,20 @@
 
 import pytest
 import yaml
-from helpers import CASES, EXPECTED, ROOT
+from helpers import CASES, EXPECTED, ROOT, sampled
 
 import plantc
 
 SMALL = [name for name in EXPECTED if name.startswith(("discrete", "continuous"))]
 
 
-@pytest.mark.parametrize(
-    ("name", "literal"), [(name, False) for name in SMALL] + [(name, True) for name in SMALL[::2]]
-)
-def test_small_cases(name, literal):
+@pytest.mark.parametrize("name", sampled(SMALL, 4))
+def test_small_cases_in_the_form_of_the_thesis(name):
+    test_small_cases(name, literal=True)
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_small_cases(name, literal=False):
     schedule = plantc.solve(CASES / name, gap=0, literal=literal)
     assert schedule.status == "optimal"
     assert schedule.objective == pytest.approx(EXPECTED[name]["objective"], abs=1e-5)

@@ -25,7 +25,9 @@ def continuous(data, events):
     return data | {"horizon": data["horizon"] | {"time": "continuous", "events": events}}
 
 
-@pytest.fixture(params=[False, True], ids=["compact", "literal"])
+@pytest.fixture(
+    params=[False, pytest.param(True, marks=pytest.mark.long)], ids=["compact", "literal"]
+)
 def optimum(request):
     def solve(data, events):
         schedule = plantc.solve(continuous(data, events), "out", literal=request.param)
@@ -142,6 +144,7 @@ def test_an_unused_mode_does_not_forbid_an_instant(optimum):
     assert optimum(data | {"objective": {"makespan": "open_steps"}}, 4) == 0
 
 
+@pytest.mark.long
 def test_auto_grows_on_solutions_that_state_no_status():
     def plain_list(bundle):
         lines = highs_solution(bundle).read_text().partition("# Rows")[0].splitlines()
@@ -157,6 +160,7 @@ def test_auto_grows_on_solutions_that_state_no_status():
 @pytest.mark.parametrize(
     ("quantity", "status", "objective"), [(6, "optimal", 0), (30, "feasible", 2)]
 )
+@pytest.mark.long
 def test_auto_does_not_rest_on_a_plateau(quantity, status, objective):
     # Nothing is gained until there is an instant for every item.
     data = plant({"oven": {"capacity": 1, "time": 2}}, orders=[{"quantity": quantity}])

@@ -213,7 +213,7 @@ def with_tight_deadlines(seed):
 
 
 @pytest.mark.usefixtures("compiled_kernel")
-@seeds(10)
+@pytest.mark.parametrize("seed", range(10))
 def test_deadlines_that_can_be_met_are_met(seed):
     """A hundred plants each. Where the search alone fails, `solve` goes on to a model."""
     for plant in map(with_tight_deadlines, range(100 * seed, 100 * seed + 100)):

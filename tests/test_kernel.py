@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from crowded_plants import crowded_plant
-from helpers import ROOT, highs_solution, its_start, loads_of, output_of, plant, save
+from helpers import ROOT, highs_solution, its_start, loads_of, output_of, plant, sampled, save
 
 import plantc
 from plantc.core.window import make_window
@@ -27,7 +27,7 @@ def searched(loaded, seed):
 
 
 @pytest.mark.usefixtures("compiled_kernel")
-@pytest.mark.parametrize("case", [*range(16), "furnace-area", "testing-laboratory"])
+@pytest.mark.parametrize("case", [*sampled(range(16), 2), "furnace-area", "testing-laboratory"])
 def test_compiled_and_plain_give_the_same_plan(case, request):
     is_model = isinstance(case, str)
     loaded = plantc.load(ROOT / f"models/{case}.yaml" if is_model else crowded_plant(case, 9))

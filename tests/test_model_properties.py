@@ -1,6 +1,5 @@
 """The discrete model on its own, against brute force and the verifier, with any mix of rules."""
 
-import os
 import random
 
 import highspy
@@ -8,7 +7,7 @@ import numpy as np
 import pytest
 from brute_force import front
 from crowded_plants import crowded_plant
-from helpers import highs_with
+from helpers import highs_with, seeds
 from modelled import Modelled, runs_of, seated
 
 import plantc
@@ -19,12 +18,6 @@ from plantc.model.grids import exact_spacing
 from plantc.plant.durations import TICKS_PER_MINUTE as MINUTE
 from plantc.plant.objective import BY_FINISH
 from plantc.verifier.replay import violations
-
-
-def seeds(count):
-    """For a deeper look, PLANTC_TESTS_SEEDS gives others, like `1000-1500`."""
-    first, beyond = map(int, os.environ.get("PLANTC_TESTS_SEEDS", f"0-{count}").split("-"))
-    return pytest.mark.parametrize("seed", range(first, beyond))
 
 
 def broken(plant, plan):

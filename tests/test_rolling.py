@@ -190,6 +190,7 @@ def solves_recorded():
         return 0
 
 
+@pytest.mark.long
 def test_a_run_killed_at_random_moments_goes_on():
     whole = plantc.solve(plantc.load(TWO_BY_THREE[0], overrides=[TWO_BY_THREE[2]]), "whole")
     dice = random.Random(1)

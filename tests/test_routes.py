@@ -44,16 +44,17 @@ def assert_verifies(data, route):
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@seeds(5)
+@seeds(4)
 def test_a_crowded_plant(seed, route):
-    data = crowded_plant(len(ROUTES) * seed + [*ROUTES].index(route), items=6)
+    number = len(ROUTES) * seed + [*ROUTES].index(route)
+    data = crowded_plant(number, items=6)
     for order in data["orders"]:
         order.pop("deadline", None)
     if data["objective"] == {"makespan": "last_finish"}:  # it is a deadline too
         data["objective"] = {"preset": "balanced"}
     if len(data["objective"]) == 2:
         data["objective"]["method"] = "lexicographic"  # which takes the fewest solves
-    assert_verifies(data | {"rolling": ROLLING[seed % len(ROLLING)]}, route)
+    assert_verifies(data | {"rolling": ROLLING[number % len(ROLLING)]}, route)
 
 
 @given(any_plants(), st.sampled_from(ROLLING[:4]), st.sampled_from(list(ROUTES)))

@@ -259,6 +259,7 @@ def test_compile_only_leaves_bundles(cli, sweep):
         sweep(vary=VARY | {CAPACITY: [2]}, compile_only=True)
 
 
+@pytest.mark.long
 def test_the_thesis_studies_at_a_tiny_size(scheduler):
     script = ROOT / "benchmarks/thesis.py"
     text = output_of(sys.executable, script, "--tiny", "--scheduler", scheduler)

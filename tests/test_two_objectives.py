@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 from brute_force import front as front_by_brute_force
-from helpers import CASES, EXPECTED, by_hand, highs_solution, plant, save
+from helpers import CASES, EXPECTED, by_hand, highs_solution, plant, sampled, save
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_plants import MAKESPANS, plants
@@ -43,7 +43,7 @@ def picked(front, method, favour, preference=0.4):
     return allowed
 
 
-@pytest.mark.parametrize("name", FRONTS)
+@pytest.mark.parametrize("name", sampled(FRONTS, 3))
 def test_the_whole_front(name):
     assert [pair(schedule) for schedule in plantc.pareto(CASES / name)] == FRONTS[name]
 
