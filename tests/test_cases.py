@@ -9,23 +9,25 @@ import plantc
 SMALL = [name for name in EXPECTED if name.startswith(("discrete", "continuous"))]
 
 
-@pytest.mark.parametrize("name", sampled(SMALL, 4))
-def test_small_cases_in_the_form_of_the_thesis(name):
-    test_small_cases(name, literal=True)
+def assert_has_its_optimum(name, **settings):
+    schedule = plantc.solve(CASES / name, gap=0, **settings)
+    assert schedule.status == "optimal"
+    assert schedule.objective == pytest.approx(EXPECTED[name]["objective"], abs=1e-5)
 
 
 @pytest.mark.parametrize("name", SMALL)
-def test_small_cases(name, literal=False):
-    schedule = plantc.solve(CASES / name, gap=0, literal=literal)
-    assert schedule.status == "optimal"
-    assert schedule.objective == pytest.approx(EXPECTED[name]["objective"], abs=1e-5)
+def test_small_cases(name):
+    assert_has_its_optimum(name)
+
+
+@pytest.mark.parametrize("name", sampled(SMALL, 4))
+def test_small_cases_in_the_form_of_the_thesis(name):
+    assert_has_its_optimum(name, literal=True)
 
 
 @pytest.mark.parametrize("name", [name for name in EXPECTED if name.startswith("thesis")])
 def test_laboratory_cases(name):
-    schedule = plantc.solve(CASES / name, gap=0)
-    assert schedule.status == "optimal"
-    assert schedule.objective == pytest.approx(EXPECTED[name]["objective"], abs=1e-5)
+    assert_has_its_optimum(name)
 
 
 @pytest.mark.parametrize("model", sorted(ROOT.glob("models/*.yaml")), ids=lambda path: path.stem)
