@@ -13,7 +13,7 @@ from plantc.core.instance import Instance
 from plantc.core.plan import Plan
 from plantc.plant.amounts import DUST, LEAST
 from plantc.plant.schema import Plant
-from plantc.plant.work import Portion, free_since, running_mode, running_since
+from plantc.plant.work import NEVER, Portion, free_since, running_mode, running_since
 
 
 class Busy(NamedTuple):
@@ -40,6 +40,9 @@ class Window:
     clocks: tuple[Portion, ...] = ()
     # For orders that have items in their last run, when the latest of those ends.
     finishing: Mapping[int, int] = field(default_factory=dict)
+    # What it was made from.
+    past: Plan = field(default_factory=Plan.of, compare=False, repr=False)
+    known_until: int = NEVER
 
     @property
     def has_work(self) -> bool:
@@ -75,6 +78,8 @@ def window_from(plant: Plant, past: Plan, start: int, known_until: int) -> Windo
         _busy(plant, past, start),
         _clocks(instance, past),
         finishing,
+        past,
+        known_until,
     )
 
 

@@ -156,10 +156,11 @@ class Search:
         if runs > _MOST_RUNS_A_STAGE * self._stages + 100:
             return False
         # A sequence gains its last minutes by small runs and idle machines. That costs nothing on
-        # the forecast, but where the plant goes on, tomorrow's orders needed those machine hours.
+        # the forecast, but where the plant goes on, tomorrow's due times needed those hours.
         # Only to mend an earlier plan is it needed there, as it leaves the other runs in place.
         goes_on = (self.shop.plant.rolling or self.shop.plant.done) and not self.shop.earlier
-        return not goes_on or self._stages <= _FEW_STAGES or any(self.best.score.levels[:STRANDED])
+        is_risky = goes_on and (self.shop.tables["orders"]["due"] != NEVER).any()
+        return not is_risky or self._stages <= _FEW_STAGES or any(self.best.score.levels[:STRANDED])
 
     def _worth_going_on(self, gains: list[Score], threads: int) -> list[bool]:
         """A sequence is slow to start but goes further, so it has the benefit of the doubt."""

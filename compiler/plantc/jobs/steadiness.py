@@ -1,7 +1,7 @@
 """Keeping close to the earlier plan, which staff are about to work from.
 
-One search mends that plan with as few changes as it can. A second may reshuffle it, and its plan
-is taken only if that gains enough.
+One search plans what follows that plan. A second mends it with as few changes as it can. A third
+may reshuffle it, and its plan is taken only if that gains enough.
 """
 
 from collections.abc import Callable
@@ -13,6 +13,7 @@ from plantc.core.goal import margin
 from plantc.core.instance import Instance
 from plantc.core.plan import Plan
 from plantc.core.score import BROKEN, Score
+from plantc.core.window import window_from
 from plantc.engine.compiling import clock
 from plantc.engine.forecast import Forecast, going_on
 from plantc.engine.search import Budget, Search
@@ -21,8 +22,9 @@ from plantc.plant.amounts import DUST
 
 WORTH_A_RESHUFFLE = 0.005  # a gain, as a share of an objective
 
-# What it costs to move every load, as a share of an objective: to mend, and to reshuffle.
-_MENDING, _RESHUFFLING = 0.1, 0.02
+# What it costs to move every load, as a share of an objective. Between these, each load has to be
+# worth a reshuffle: a plan of a few loads is soon read again, and one of a whole shift is not.
+_LEAST_TO_MEND, _MOST = 0.1, 0.2
 
 
 def is_worth_a_reshuffle(new: Score, old: Score) -> bool:
@@ -73,11 +75,15 @@ def steadily(
     best, is_interrupted = going_on(shop, earlier), False
     watch(best.score)
     try:
-        halfway = replace(budget, deadline=(clock() + budget.deadline) / 2)
-        mended, is_interrupted = _at_a_price(shop, earlier, best, _MENDING, halfway, watch)
-        best = min(best, mended, key=lambda forecast: forecast.score)
+        followed, is_interrupted = _followed(shop, earlier, best, _part(budget, 1 / 3))
+        best = min(best, followed, key=lambda forecast: forecast.score)
         if not is_interrupted:
-            other, is_interrupted = _at_a_price(shop, earlier, best, _RESHUFFLING, budget, watch)
+            mended, is_interrupted = _at_a_price(
+                shop, earlier, best, True, _part(budget, 0.5), watch
+            )
+            best = min(best, mended, key=lambda forecast: forecast.score)
+        if not is_interrupted:
+            other, is_interrupted = _at_a_price(shop, earlier, best, False, _part(budget, 1), watch)
             best = other if is_worth_a_reshuffle(other.score, best.score) else best
     except KeyboardInterrupt:
         is_interrupted = True
@@ -89,24 +95,43 @@ def steadily(
     return best, is_interrupted
 
 
+def _part(budget: Budget, share: float) -> Budget:
+    """For one of the three searches: that share of the time that is left."""
+    now = clock()
+    return replace(budget, deadline=now + share * (budget.deadline - now), effort=budget.effort / 3)
+
+
+def _followed(shop: Shop, earlier: Plan, start: Forecast, budget: Budget) -> tuple[Forecast, bool]:
+    """The earlier plan ends with its horizon. A rule alone would go on worse than was forecast."""
+    window, last = shop.window, int(earlier.runs["start"].max())
+    kept = start.plan.until(last)
+    if any(shop.spacing or ()) or len(kept) == len(start.plan):  # a grid begins with its window
+        return start, False
+    rest = window_from(shop.plant, window.past + kept, last, window.known_until)
+    later = Shop(shop.plant, replace(rest, end=max(last, window.end)), shop.preference)
+    search = Search(later, budget)
+    return going_on(shop, kept + search.run(lambda _: False).plan), search.is_interrupted
+
+
 def _at_a_price(
     shop: Shop,
     earlier: Plan,
     start: Forecast,
-    price: float,
+    is_mending: bool,
     budget: Budget,
     watch: Callable[[Score], None],
 ) -> tuple[Forecast, bool]:
     """A search in which a change costs something. What it shows includes that cost."""
+    price = min(_MOST, max(WORTH_A_RESHUFFLE * len(earlier.loads), _LEAST_TO_MEND * is_mending))
     preference = [dict(level) for level in shop.preference]
     levels = list(zip(preference, start.score.objectives, strict=True))
     # Only the last objective has a price for a reshuffle, as lateness must not be paid with it.
-    for level, value in levels[-1:] if price == _RESHUFFLING else levels:
+    for level, value in levels if is_mending else levels[-1:]:
         level |= {"change": price * abs(value)} if value else {}
     priced = Shop(
         shop.plant, shop.window, tuple(preference), shop.spacing, shop.stop, room=shop.room
     )
     priced.measure_change_from(earlier)
-    search = Search(priced, replace(budget, effort=budget.effort / 2), [start.plan])
+    search = Search(priced, budget, [start.plan])
     found = search.run(lambda _: False, lambda score: watch(min(score, start.score)))
     return going_on(shop, found.plan), search.is_interrupted
