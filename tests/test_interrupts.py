@@ -52,7 +52,7 @@ def test_a_user_who_insists_is_obeyed_and_told(cli, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("owner", "name"), [(search.Search, "_take_out_idle_time"), (steadiness, "_at_a_price")]
+    ("owner", "name"), [(search.Search, "_take_out_idle_time"), (steadiness._Turns, "_offer")]
 )
 def test_ctrl_c_between_the_parts_of_a_search_keeps_its_plan(cli, monkeypatch, owner, name):
     load = {"order": "o1", "step": 1, "quantity": 5}

@@ -1,7 +1,7 @@
 """Keeping close to the earlier plan, which staff are about to work from.
 
-One search plans what follows that plan. A second mends it with as few changes as it can. A third
-may reshuffle it, and its plan is taken only if that gains enough.
+Searches take turns, each free to change more than the last: what follows that plan; all but its
+next hours; as little as mends it; and anything, which is taken only if that gains enough.
 """
 
 from collections.abc import Callable
@@ -19,12 +19,15 @@ from plantc.engine.forecast import Forecast, going_on
 from plantc.engine.search import Budget, Search
 from plantc.engine.shop import Shop
 from plantc.plant.amounts import DUST
+from plantc.plant.durations import TICKS_PER_MINUTE
+from plantc.plant.work import NEVER
 
 WORTH_A_RESHUFFLE = 0.005  # a gain, as a share of an objective
 
 # What it costs to move every load, as a share of an objective. Between these, each load has to be
 # worth a reshuffle: a plan of a few loads is soon read again, and one of a whole shift is not.
 _LEAST_TO_MEND, _MOST = 0.1, 0.2
+_NEXT_HOURS = 4 * 60 * TICKS_PER_MINUTE
 
 
 def is_worth_a_reshuffle(new: Score, old: Score) -> bool:
@@ -72,66 +75,77 @@ def steadily(
 ) -> tuple[Forecast, bool]:
     """The plan, and whether Ctrl-C ended the search."""
     by_rule = Search(shop, budget, known).best
-    best, is_interrupted = going_on(shop, earlier), False
-    watch(best.score)
+    turns = _Turns(shop, earlier, budget, watch)
     try:
-        followed, is_interrupted = _followed(shop, earlier, best, _part(budget, 1 / 3))
-        best = min(best, followed, key=lambda forecast: forecast.score)
-        if not is_interrupted:
-            mended, is_interrupted = _at_a_price(
-                shop, earlier, best, True, _part(budget, 0.5), watch
-            )
-            best = min(best, mended, key=lambda forecast: forecast.score)
-        if not is_interrupted:
-            other, is_interrupted = _at_a_price(shop, earlier, best, False, _part(budget, 1), watch)
-            best = other if is_worth_a_reshuffle(other.score, best.score) else best
+        turns.take()
     except KeyboardInterrupt:
-        is_interrupted = True
+        turns.is_interrupted = True
+    best = turns.best
     # No rule may keep the promises better, by however little.
     is_later = Score(by_rule.score.levels[:-1]) < Score(best.score.levels[:-1])
     if is_later or is_worth_a_reshuffle(by_rule.score, best.score):
         best = by_rule
     watch(best.score)
-    return best, is_interrupted
+    return best, turns.is_interrupted
 
 
-def _part(budget: Budget, share: float) -> Budget:
-    """For one of the three searches: that share of the time that is left."""
-    now = clock()
-    return replace(budget, deadline=now + share * (budget.deadline - now), effort=budget.effort / 3)
+class _Turns:
+    """`best` is always the best so far. After Ctrl-C no other search begins."""
 
+    def __init__(
+        self, shop: Shop, earlier: Plan, budget: Budget, watch: Callable[[Score], None]
+    ) -> None:
+        self._shop, self._earlier, self._budget, self._watch = shop, earlier, budget, watch
+        self.best, self.is_interrupted, self._left = going_on(shop, earlier), False, 4
+        watch(self.best.score)
 
-def _followed(shop: Shop, earlier: Plan, start: Forecast, budget: Budget) -> tuple[Forecast, bool]:
-    """The earlier plan ends with its horizon. A rule alone would go on worse than was forecast."""
-    window, last = shop.window, int(earlier.runs["start"].max())
-    kept = start.plan.until(last)
-    if any(shop.spacing or ()) or len(kept) == len(start.plan):  # a grid begins with its window
-        return start, False
-    rest = window_from(shop.plant, window.past + kept, last, window.known_until)
-    later = Shop(shop.plant, replace(rest, end=max(last, window.end)), shop.preference)
-    search = Search(later, budget)
-    return going_on(shop, kept + search.run(lambda _: False).plan), search.is_interrupted
+    def take(self) -> None:
+        # The earlier plan ends with its horizon. A rule alone would go on worse than was forecast.
+        last, soon = int(self._earlier.runs["start"].max()), self._shop.window.start + _NEXT_HOURS
+        self._offer(self._anew_after(last))
+        from_soon = self._anew_after(soon if soon < last else NEVER)
+        self._offer(self._at_a_price([self.best.plan, from_soon.plan], is_mending=True))
+        other = self._at_a_price([self.best.plan], is_mending=False)
+        if is_worth_a_reshuffle(other.score, self.best.score):
+            self.best = other
 
+    def _offer(self, other: Forecast) -> None:
+        self.best = min(self.best, other, key=lambda forecast: forecast.score)
 
-def _at_a_price(
-    shop: Shop,
-    earlier: Plan,
-    start: Forecast,
-    is_mending: bool,
-    budget: Budget,
-    watch: Callable[[Score], None],
-) -> tuple[Forecast, bool]:
-    """A search in which a change costs something. What it shows includes that cost."""
-    price = min(_MOST, max(WORTH_A_RESHUFFLE * len(earlier.loads), _LEAST_TO_MEND * is_mending))
-    preference = [dict(level) for level in shop.preference]
-    levels = list(zip(preference, start.score.objectives, strict=True))
-    # Only the last objective has a price for a reshuffle, as lateness must not be paid with it.
-    for level, value in levels if is_mending else levels[-1:]:
-        level |= {"change": price * abs(value)} if value else {}
-    priced = Shop(
-        shop.plant, shop.window, tuple(preference), shop.spacing, shop.stop, room=shop.room
-    )
-    priced.measure_change_from(earlier)
-    search = Search(priced, budget, [start.plan])
-    found = search.run(lambda _: False, lambda score: watch(min(score, start.score)))
-    return going_on(shop, found.plan), search.is_interrupted
+    def _search(self, shop: Shop, known: list[Plan], watch: Callable[[Score], None]) -> Plan:
+        """With its share of the time that is left."""
+        now, budget = clock(), self._budget
+        deadline = now + (budget.deadline - now) / (self._left + 1)
+        search = Search(shop, replace(budget, deadline=deadline, effort=budget.effort / 4), known)
+        found = search.run(lambda _: False, watch)
+        self.is_interrupted = search.is_interrupted
+        return found.plan
+
+    def _anew_after(self, tick: int) -> Forecast:
+        """The runs that start by then stay as they are."""
+        self._left -= 1
+        shop, window, kept = self._shop, self._shop.window, self.best.plan.until(tick)
+        # A grid begins with its window, so a later window would have another.
+        if self.is_interrupted or any(shop.spacing or ()) or len(kept) == len(self.best.plan):
+            return self.best
+        rest = window_from(shop.plant, window.past + kept, tick, window.known_until)
+        later = Shop(shop.plant, replace(rest, end=max(tick, window.end)), shop.preference)
+        return going_on(shop, kept + self._search(later, [], lambda _: None))
+
+    def _at_a_price(self, known: list[Plan], is_mending: bool) -> Forecast:
+        """A search in which a change costs something. What it shows includes that cost."""
+        self._left -= 1
+        if self.is_interrupted:
+            return self.best
+        shop, score, loads = self._shop, self.best.score, len(self._earlier.loads)
+        price = min(_MOST, max(WORTH_A_RESHUFFLE * loads, _LEAST_TO_MEND * is_mending))
+        preference = [dict(level) for level in shop.preference]
+        levels = list(zip(preference, score.objectives, strict=True))
+        # Only the last objective has a price for a reshuffle, as lateness must not be paid with it.
+        for level, value in levels if is_mending else levels[-1:]:
+            level |= {"change": price * abs(value)} if value else {}
+        priced = Shop(
+            shop.plant, shop.window, tuple(preference), shop.spacing, shop.stop, room=shop.room
+        )
+        priced.measure_change_from(self._earlier)
+        return going_on(shop, self._search(priced, known, lambda s: self._watch(min(s, score))))
